@@ -1,0 +1,98 @@
+//! The answer to a request. Lists are sorted by path and position, and paths use `/`.
+
+use crate::Kind;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Report {
+    pub findings: Vec<Finding>,
+    /// What could not be checked. A report with any is not clean.
+    pub problems: Vec<Note>,
+    /// What was passed over at no risk to the rest, such as a bad entry of a stub.
+    pub warnings: Vec<Note>,
+    pub missing_packages: Vec<String>,
+    /// Whether any source file has a qualifier written in it.
+    pub has_qualifiers: bool,
+    pub stats: Stats,
+    pub inference: Option<Inference>,
+    /// For `debug calls`.
+    pub calls: Vec<ResolvedCall>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Finding {
+    pub location: Location,
+    /// `argument`, `assignment`, `return`, `override.param` and so on.
+    pub rule: String,
+    pub kind: Kind,
+    /// A headline that stands alone.
+    pub message: String,
+    /// What needs the value to be untainted, as in "`Statement.execute` needs untainted SQL".
+    pub requirement: String,
+    pub remedy: String,
+    /// Survives moved lines and reformatting, and differs between identical flaws in one method.
+    pub fingerprint: String,
+    /// From the source to the sink.
+    pub trace: Vec<Step>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Step {
+    pub location: Location,
+    pub message: String,
+}
+
+/// Lines and columns count from 1, columns in Unicode characters. The end is exclusive.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Location {
+    pub path: String,
+    pub line: u32,
+    pub column: u32,
+    pub end_line: u32,
+    pub end_column: u32,
+    /// The text of the first line, as it was analyzed, so that no client has to decode the file again.
+    pub line_text: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Note {
+    pub path: String,
+    /// 1 where it concerns the whole file.
+    pub line: u32,
+    pub message: String,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Stats {
+    /// All source files found.
+    pub files: u64,
+    /// Files that this request had to parse, and to summarize anew.
+    pub parsed: u64,
+    pub analyzed: u64,
+    pub checked: u64,
+    /// Excluded, context, or outside the annotated packages.
+    pub skipped: u64,
+    /// Checked files that need a class that is missing.
+    pub incomplete: u64,
+    pub calls: u64,
+    pub unresolved_calls: u64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Inference {
+    pub errors_before: u64,
+    pub annotations: Vec<Note>,
+    pub assumptions: Vec<Note>,
+    pub files_changed: u64,
+    /// For `--diff`. Bytes, since each file keeps its encoding.
+    pub patch: Vec<u8>,
+    pub is_annotation_jar_missing: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ResolvedCall {
+    pub path: String,
+    pub line: u32,
+    pub name: String,
+    /// Erased and comma-separated; `None` for an unresolved call.
+    pub params: Option<String>,
+}

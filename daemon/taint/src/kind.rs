@@ -1,0 +1,106 @@
+//! The kinds of taint, and the groups that sources come in.
+
+use serde::{Deserialize, Serialize};
+
+bitflags::bitflags! {
+    /// A set of kinds: those that a value is unfit for, or those that a sink needs it to be fit for.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+    pub struct Kinds: u16 {
+        const GENERAL = 1;
+        const SQL = 1 << 1;
+        const COMMAND = 1 << 2;
+        const PATH = 1 << 3;
+        const XSS = 1 << 4;
+        const HEADER = 1 << 5;
+        const LDAP = 1 << 6;
+        const XPATH = 1 << 7;
+        const SSRF = 1 << 8;
+        const REDIRECT = 1 << 9;
+        const CODE = 1 << 10;
+        const DESERIALIZATION = 1 << 11;
+        const SESSION = 1 << 12;
+        const LOG = 1 << 13;
+        const REGEX = 1 << 14;
+    }
+}
+
+/// Names and CWE numbers, in the order of the bits.
+const KINDS: [(&str, u32); 15] = [
+    ("general", 20),
+    ("sql", 89),
+    ("command", 78),
+    ("path", 22),
+    ("xss", 79),
+    ("header", 113),
+    ("ldap", 90),
+    ("xpath", 643),
+    ("ssrf", 918),
+    ("redirect", 601),
+    ("code", 94),
+    ("deserialization", 502),
+    ("session", 501),
+    ("log", 117),
+    ("regex", 1333),
+];
+
+/// One kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Kind(u8);
+
+impl Kind {
+    pub const GENERAL: Kind = Kind(0);
+
+    pub fn all() -> impl Iterator<Item = Kind> {
+        (0..KINDS.len() as u8).map(Kind)
+    }
+
+    pub fn named(name: &str) -> Option<Kind> {
+        Kind::all().find(|kind| kind.name() == name)
+    }
+
+    pub fn name(self) -> &'static str {
+        KINDS[usize::from(self.0)].0
+    }
+
+    pub fn cwe(self) -> u32 {
+        KINDS[usize::from(self.0)].1
+    }
+}
+
+impl From<Kind> for Kinds {
+    fn from(kind: Kind) -> Kinds {
+        Kinds::from_bits_retain(1 << kind.0)
+    }
+}
+
+impl Kinds {
+    pub const ON_BY_DEFAULT: Kinds = Kinds::all().difference(Kinds::LOG).difference(Kinds::REGEX);
+
+    pub fn each(self) -> impl Iterator<Item = Kind> {
+        Kind::all().filter(move |&kind| self.contains(kind.into()))
+    }
+}
+
+bitflags::bitflags! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+    pub struct SourceGroups: u8 {
+        const REMOTE = 1;
+        const FILE = 1 << 1;
+        const CONSOLE = 1 << 2;
+        const ENVIRONMENT = 1 << 3;
+        const DATABASE = 1 << 4;
+    }
+}
+
+impl SourceGroups {
+    pub const ON_BY_DEFAULT: SourceGroups =
+        SourceGroups::REMOTE.union(SourceGroups::FILE).union(SourceGroups::CONSOLE);
+
+    /// In the order of the bits.
+    pub const NAMES: [&str; 5] = ["remote", "file", "console", "environment", "database"];
+
+    pub fn named(name: &str) -> Option<SourceGroups> {
+        let bit = Self::NAMES.iter().position(|known| *known == name)?;
+        Some(SourceGroups::from_bits_retain(1 << bit))
+    }
+}

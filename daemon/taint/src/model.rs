@@ -1,0 +1,87 @@
+//! What stubs say about library classes. Each mark is an annotation of the package `dev.tainttyper.model`.
+
+use crate::kind::{Kinds, SourceGroups};
+use crate::qualifier::Qualifier;
+use tainttyper_java::info::TypePath;
+
+bitflags::bitflags! {
+    /// Marks on a class. They hold for its subtypes too.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+    pub struct ClassMarks: u16 {
+        /// `@Immutable`: a value that no call changes, such as a `String` or a `Path`.
+        const IMMUTABLE = 1;
+        /// `@Service`: it does not keep what it is given, such as a `Statement`, a logger or a parser.
+        const SERVICE = 1 << 1;
+        /// `@Buffer`: a builder, buffer or writer. A parameter of this type is invariant, a library method
+        /// that is given one writes to it, and a constructor that is given one wraps it.
+        const BUFFER = 1 << 2;
+        /// `@Container`: all that it holds is described by its type arguments.
+        const CONTAINER = 1 << 3;
+        /// `@TypeToken`: its type argument names a type and holds no data, as in `Class<T>`.
+        const TYPE_TOKEN = 1 << 4;
+        /// `@Harmless`: as text it cannot inject, like a number. A `UUID` or a `LocalDate`.
+        const HARMLESS = 1 << 5;
+        /// `@Injected`: a handler's parameter of this type, or with this annotation, is not a source.
+        const INJECTED = 1 << 6;
+        /// `@WritesBody`: a `String` that a handler with this annotation returns, or one in a class with it,
+        /// is served as HTML unless the handler's `produces` says otherwise.
+        const WRITES_BODY = 1 << 7;
+        /// `@NamesView`: a `String` that a handler with this annotation returns is a view name.
+        const NAMES_VIEW = 1 << 8;
+        /// `@MediaTypes`: this annotation's `value` lists the media types that a handler produces.
+        const MEDIA_TYPES = 1 << 9;
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct ClassModel {
+    pub marks: ClassMarks,
+    /// `@EntryPoint("remote")`. On an annotation: the parameters of a method that has it, or the parameter
+    /// or field that has it, are sources. On a class: so are the parameters of its subclasses' public setters.
+    pub entry_point: SourceGroups,
+}
+
+bitflags::bitflags! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+    pub struct ValueMarks: u8 {
+        /// `@Changed`: the call writes its receiver and other arguments into this one.
+        const CHANGED = 1;
+        /// `@Aliased`: the result is this object, or a view or wrapper of it.
+        const ALIASED = 1 << 1;
+        /// `@Chars`: this number is a character or a byte, as in `Writer.write(int)`.
+        const CHARS = 1 << 2;
+        /// `@Ignored`: nothing of this argument or receiver reaches the result or another object.
+        const IGNORED = 1 << 3;
+    }
+}
+
+/// What a stub says of a parameter, a receiver, a result or a field.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct ValueModel {
+    /// On a parameter or receiver, `@Untainted` is a sink, for all that the value holds at and below that
+    /// position. On a result, `@Untainted("xss")` is a sanitizer that passes the other kinds on; where the
+    /// result is a buffer, it also makes writing to it a sink.
+    pub qualifiers: Vec<(TypePath, Qualifier)>,
+    /// `@Source("remote")`, for the whole value. On a parameter: it is a source in overrides and lambdas,
+    /// or with `@Changed`, the call fills the argument from that source.
+    pub source: SourceGroups,
+    /// `@Validated("path")`, with no kinds for all: the argument is safe where the method returned `true`,
+    /// or for a method that is not boolean, where it returned at all.
+    pub validated: Kinds,
+    pub marks: ValueMarks,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct MethodModel {
+    pub receiver: ValueModel,
+    pub params: Vec<ValueModel>,
+    /// For a constructor, the new object.
+    pub result: ValueModel,
+    /// `@Pure`: it does not change its receiver.
+    pub is_pure: bool,
+    /// `@Polymorphic` on the method, its class or its package: an unannotated result keeps the library
+    /// default. Without it, `check` takes such a result for `@Tainted`, as in annotated code.
+    pub is_polymorphic: bool,
+    /// `@Decodes`: it undoes escaping, so what a sanitizer removed from the arguments is back in the result.
+    pub decodes: bool,
+}
