@@ -3,6 +3,7 @@
 //! It knows nothing of taint.
 
 pub mod constant;
+pub mod hierarchy;
 pub mod info;
 pub mod ir;
 pub mod typed;
