@@ -3,5 +3,7 @@
 //! It does no I/O.
 
 pub mod kind;
+pub mod library;
 pub mod model;
 pub mod qualifier;
+mod stub;

@@ -1,0 +1,114 @@
+//! Binds entries to declared methods, by name and erased parameter types.
+
+use crate::stub::entry::{ClassStub, MethodEntry, TypePattern};
+use tainttyper_java::hierarchy::{erase, type_param};
+use tainttyper_java::info::{ClassInfo, Classes, MethodInfo};
+use tainttyper_java::types::{Type, TypeVariable};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fit {
+    None,
+    /// It fits if an import is missing, or if a type variable is written otherwise than declared.
+    Loose,
+    Exact,
+}
+
+/// Compares the entries of one stub with the methods of one class, which is the stub's or an ancestor.
+#[derive(Clone, Copy)]
+pub struct Binder<'a> {
+    pub classes: &'a dyn Classes,
+    pub stub: &'a ClassStub,
+    pub owner: &'a ClassInfo,
+}
+
+impl Binder<'_> {
+    /// An entry for one method leaves an overload alone that fits worse than another.
+    pub fn binds(self, entry: &MethodEntry, method: &MethodInfo) -> bool {
+        match self.fit(entry, method) {
+            Fit::None => false,
+            Fit::Exact => true,
+            Fit::Loose => {
+                entry.signature.is_family()
+                    || self.owner.methods.iter().all(|other| self.fit(entry, other) != Fit::Exact)
+            }
+        }
+    }
+
+    fn fit(self, entry: &MethodEntry, method: &MethodInfo) -> Fit {
+        if entry.name != method.name || !entry.signature.takes(method.params.len()) {
+            return Fit::None;
+        }
+        let fits = entry.signature.params.iter().zip(&method.params).map(|(patterns, param)| {
+            patterns
+                .iter()
+                .map(|pattern| self.fit_type(pattern, &param.ty.ty))
+                .fold(Fit::None, Fit::max)
+        });
+        fits.fold(Fit::Exact, Fit::min)
+    }
+
+    pub fn fit_type(self, pattern: &TypePattern, declared: &Type) -> Fit {
+        if pattern.is_any() {
+            return Fit::Exact;
+        }
+        let mut element = declared;
+        for _ in 0..pattern.dimensions {
+            let Type::Array(component) = element else { return Fit::None };
+            element = component;
+        }
+        let erasure = match element {
+            Type::Variable(_) => erase(self.classes, element).class_name(),
+            _ => element.class_name(),
+        };
+        let fits =
+            pattern.spellings.iter().filter_map(|written| Some(self.fit_name(written, &erasure?)));
+        let by_name = fits.fold(Fit::None, Fit::max);
+        match element {
+            Type::Primitive(primitive) if primitive.keyword() == pattern.written => Fit::Exact,
+            Type::Variable(variable) if self.may_stand_for(pattern, *variable) => {
+                by_name.max(Fit::Loose)
+            }
+            Type::Unknown => Fit::Loose,
+            _ => by_name,
+        }
+    }
+
+    fn may_stand_for(self, pattern: &TypePattern, variable: TypeVariable) -> bool {
+        // As in `class Names extends ArrayList<String> { boolean add(String); }`
+        let is_fixed_by_subclass = variable.method.is_none()
+            && self.stub.name != self.owner.name
+            && !pattern.written.chars().all(char::is_lowercase);
+        is_fixed_by_subclass
+            || pattern.is_variable
+            || pattern.written.len() == 1
+            || type_param(self.owner, variable)
+                .is_some_and(|declared| declared.name == *pattern.written)
+    }
+
+    fn fit_name(self, written: &str, declared: &str) -> Fit {
+        let Some((prefix, end)) =
+            declared.len().checked_sub(written.len()).and_then(|at| declared.split_at_checked(at))
+        else {
+            return Fit::None;
+        };
+        if !is_same_name(written, end) {
+            return Fit::None;
+        }
+        match prefix.strip_suffix(['.', '$']) {
+            None if prefix.is_empty() => Fit::Exact,
+            None => Fit::None,
+            Some(outer) if self.is_open(outer) => Fit::Exact,
+            Some(_) => Fit::Loose,
+        }
+    }
+
+    fn is_open(self, outer: &str) -> bool {
+        self.stub.name == outer || self.stub.open_names.iter().any(|open| is_same_name(open, outer))
+    }
+}
+
+/// `Map.Entry` and `Map$Entry` are the same.
+fn is_same_name(a: &str, b: &str) -> bool {
+    let dotted = |byte| if byte == b'$' { b'.' } else { byte };
+    a.len() == b.len() && a.bytes().map(dotted).eq(b.bytes().map(dotted))
+}
