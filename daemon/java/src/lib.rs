@@ -6,6 +6,8 @@ pub mod constant;
 pub mod hierarchy;
 pub mod info;
 pub mod ir;
+pub mod source;
+pub mod syntax;
 pub mod typed;
 pub mod types;
 

@@ -1,0 +1,26 @@
+//! Adds the members that the language and Lombok supply, as if they were written.
+
+mod code;
+mod language;
+
+pub(super) use language::{canonical_params, has_canonical_constructor};
+
+use super::unit::Unit;
+use crate::ir::{ParamDecl, StmtId};
+use code::Code;
+
+pub(super) fn add_members(unit: &mut Unit) {
+    for class in unit.class_ids() {
+        language::add_members(unit, class);
+    }
+}
+
+/// `this.a = a;` for each parameter.
+pub(super) fn assign_fields(unit: &mut Unit, params: &[ParamDecl]) -> Vec<StmtId> {
+    let assign = |param: &ParamDecl| {
+        let mut code = Code::at(unit, param.pos);
+        let value = code.name(param.name);
+        code.set_field(param.name, value)
+    };
+    params.iter().map(assign).collect()
+}

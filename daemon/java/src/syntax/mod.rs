@@ -1,0 +1,98 @@
+//! From the text of a Java file (Java 8 to 25) to its IR. The entry point is [`parse`].
+//!
+//! The steps: `unicode` translates escapes, `tokens` finds the tokens, `outline` respells them in a form that
+//! the grammar reads quickly and correctly, `tree` runs tree-sitter, `lower` builds the IR of what is written,
+//! and `generate` adds the members that the language and Lombok supply.
+
+mod generate;
+mod grammar;
+pub mod limits;
+mod literal;
+mod lower;
+mod outline;
+pub(crate) mod tokens;
+mod tree;
+pub(crate) mod unicode;
+mod unit;
+
+use crate::ir::{FileIr, Span};
+use serde::{Deserialize, Serialize};
+use unicode::Translated;
+
+/// With errors, `ir` is well formed and holds what could be understood, which may be nothing.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Parsed {
+    pub ir: FileIr,
+    /// In the order of the text. The first is the most reliable.
+    pub errors: Vec<SyntaxError>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SyntaxError {
+    pub span: Span,
+    pub message: String,
+}
+
+impl SyntaxError {
+    fn new(span: Span, message: impl Into<String>) -> SyntaxError {
+        SyntaxError { span, message: message.into() }
+    }
+}
+
+/// `file_stem`, the file's name without `.java`, names the class of a compact source file.
+pub fn parse(text: &str, file_stem: &str) -> Parsed {
+    if let Err(message) = limits::check_file_size(text.len() as u64) {
+        let errors = vec![SyntaxError::new(Span::default(), message)];
+        return Parsed { ir: FileIr::default(), errors };
+    }
+    let mut errors = Errors::default();
+    let source = Translated::new(text, &mut errors);
+    let mut ir = build(&source.text, file_stem, &mut errors).unwrap_or_else(|refusal| {
+        errors = Errors(vec![refusal]);
+        FileIr::default()
+    });
+    let mut errors = errors.0;
+    errors.sort_by_key(|error| error.span.start);
+    errors.dedup_by_key(|error| error.span.start);
+    if source.has_escapes() {
+        let positions = &mut ir.positions;
+        let spans =
+            positions.decls.iter_mut().chain(&mut positions.body).chain(&mut positions.exprs);
+        for span in spans.chain(errors.iter_mut().map(|error| &mut error.span)) {
+            *span = source.original_span(*span);
+        }
+    }
+    Parsed { ir, errors }
+}
+
+/// Fails if the file is past one of the [`limits`].
+fn build(text: &str, file_stem: &str, errors: &mut Errors) -> Result<FileIr, SyntaxError> {
+    let tokens = tokens::scan(text, errors)?;
+    let tree = tree::Tree::parse(text, &tokens, errors)?;
+    drop(tokens);
+    let mut unit = lower::lower(tree.root(), file_stem, errors)?;
+    generate::add_members(&mut unit);
+    Ok(unit.finish())
+}
+
+/// The first errors of a file. Further ones would tell the reader nothing.
+#[derive(Default)]
+pub(crate) struct Errors(Vec<SyntaxError>);
+
+impl Errors {
+    const MAX: usize = 20;
+
+    fn report(&mut self, span: Span, message: impl Into<String>) {
+        if self.0.len() < Self::MAX {
+            self.0.push(SyntaxError::new(span, message));
+        }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+fn span(start: usize, end: usize) -> Span {
+    Span { start: start as u32, end: end as u32 }
+}
