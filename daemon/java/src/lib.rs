@@ -2,6 +2,8 @@
 //!
 //! It knows nothing of taint.
 
+pub mod classfile;
+pub mod classpath;
 pub mod constant;
 pub mod hierarchy;
 pub mod info;

@@ -1,0 +1,69 @@
+//! Tells that a file is unchanged without reading it.
+
+use std::fs::Metadata;
+use std::path::Path;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+/// Longer than the coarsest clock of a file system, which is FAT's 2 seconds.
+const CLOCK_TICK: Duration = Duration::from_millis(2100);
+
+/// A file's size, times and identity, taken before its contents are read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Stamp {
+    pub size: u64,
+    /// Nanoseconds since 1970.
+    modified: i64,
+    changed: i64,
+    inode: u64,
+    is_racy: bool,
+}
+
+impl Stamp {
+    /// `now` is a moment no later than when `metadata` was taken.
+    pub fn new(metadata: &Metadata, now: SystemTime) -> Stamp {
+        let modified = metadata.modified().map_or(nanoseconds(now), nanoseconds);
+        let (changed, inode) = change_time_and_inode(metadata).unwrap_or((modified, 0));
+        let is_recent = |time: i64| time.abs_diff(nanoseconds(now)) < CLOCK_TICK.as_nanos() as u64;
+        let is_racy = is_recent(modified) || is_recent(changed) || changed > nanoseconds(now);
+        Stamp { size: metadata.len(), modified, changed, inode, is_racy }
+    }
+
+    pub fn of(path: &Path) -> std::io::Result<Stamp> {
+        let now = SystemTime::now();
+        Ok(Stamp::new(&path.metadata()?, now))
+    }
+
+    /// The file was written so recently that another write could leave its times as they are.
+    pub fn is_racy(&self) -> bool {
+        self.is_racy
+    }
+
+    /// Whether contents read after this stamp was taken are certain to be those of the file at `later`.
+    pub fn vouches_for(&self, later: &Stamp) -> bool {
+        !self.is_racy && self == later
+    }
+
+    pub(super) fn vouches_for_path(&self, path: &Path) -> bool {
+        Stamp::of(path).is_ok_and(|later| self.vouches_for(&later))
+    }
+}
+
+fn nanoseconds(time: SystemTime) -> i64 {
+    match time.duration_since(UNIX_EPOCH) {
+        Ok(after) => after.as_nanos() as i64,
+        Err(before) => (before.duration().as_nanos() as i64).wrapping_neg(),
+    }
+}
+
+/// Unlike the time of modification, no program can set these back.
+#[cfg(unix)]
+fn change_time_and_inode(metadata: &Metadata) -> Option<(i64, u64)> {
+    use std::os::unix::fs::MetadataExt;
+    let changed = metadata.ctime().wrapping_mul(1_000_000_000).wrapping_add(metadata.ctime_nsec());
+    Some((changed, metadata.ino()))
+}
+
+#[cfg(not(unix))]
+fn change_time_and_inode(_: &Metadata) -> Option<(i64, u64)> {
+    None
+}

@@ -1,0 +1,3 @@
+mod class_files;
+mod class_paths;
+mod jdk;
