@@ -5,6 +5,8 @@
 
 mod binding;
 mod builtin;
+#[cfg(test)]
+mod tests;
 mod unresolved;
 mod verify;
 

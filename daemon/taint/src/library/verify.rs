@@ -63,10 +63,15 @@ impl Census {
         if exists || has_package(package_of(name)) {
             self.note(stub.place, exists, || format!("there is no class `{name}`"));
         }
-        // A missing ancestor may declare anything.
-        let lineage: Option<Vec<_>> =
-            ancestors(classes, name).into_iter().map(|name| classes.class(name)).collect();
-        let Some(lineage) = lineage else { return };
+        let mut lineage = Vec::new();
+        for ancestor in ancestors(classes, name) {
+            match classes.class(ancestor) {
+                Some(class) => lineage.push(class),
+                None if exists && has_package(package_of(ancestor)) => {}
+                // A class of an absent library may declare anything.
+                None => return,
+            }
+        }
         for entry in &stub.fields {
             let declares =
                 |class: &&Arc<ClassInfo>| class.fields.iter().any(|field| field.name == entry.name);
