@@ -2,8 +2,13 @@
 //!
 //! It does no I/O.
 
+pub mod check;
+pub mod finding;
 pub mod kind;
 pub mod library;
 pub mod model;
+pub mod options;
 pub mod qualifier;
+pub mod slot;
 mod stub;
+pub mod summary;

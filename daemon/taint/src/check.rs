@@ -1,0 +1,416 @@
+//! `check`: evaluates each summary against the declared qualifiers.
+
+use crate::finding::{At, Finding, Step, reported_kind, step_message};
+use crate::kind::Kinds;
+use crate::options::Enabled;
+use crate::qualifier::Qualifier;
+use crate::slot::{Declared, Part, Slot, SlotInfo};
+use crate::summary::{Edge, FileSummary, Mode, NodeId, NodeKind, Rule, SlotIndex, Summary};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::VecDeque;
+
+/// Qualifiers to take as written on slots that have none.
+pub type Assumed = FxHashMap<Slot, Qualifier>;
+
+/// The errors in these files, in no particular order.
+pub fn check(files: &[&FileSummary], enabled: Enabled) -> Vec<Finding> {
+    check_assuming(files, enabled, &Assumed::default())
+}
+
+/// The errors that there would be with these further annotations.
+pub fn check_assuming(files: &[&FileSummary], enabled: Enabled, assumed: &Assumed) -> Vec<Finding> {
+    let mut checker = Checker { enabled, assumed, solved: FxHashMap::default() };
+    let mut demanding = Vec::new();
+    for (index, &file) in (0..).zip(files) {
+        let is_affected =
+            !assumed.is_empty() && file.slots.iter().any(|info| assumed.contains_key(&info.slot));
+        let summaries = file.summaries.iter().filter(|summary| summary.has_demands || is_affected);
+        demanding.extend(summaries.map(|summary| (index, Graph { file, summary })));
+    }
+    checker.solve(files, demanding.iter().map(|(_, graph)| *graph).collect());
+
+    let mut findings = Vec::new();
+    let mut reported = FxHashSet::default();
+    for (file, graph) in demanding {
+        checker.report(file, graph, &mut reported, &mut findings);
+    }
+    findings
+}
+
+#[derive(Clone, Copy)]
+struct Graph<'a> {
+    file: &'a FileSummary,
+    summary: &'a Summary,
+}
+
+impl Graph<'_> {
+    fn defined_by(self, kind: NodeKind) -> Option<Slot> {
+        let info = self.file.slot(kind.slot()?);
+        kind.defines(info).then_some(info.slot)
+    }
+}
+
+/// What a value is unfit for: in any case, and if the method's `@PolyTaint` arguments are.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Taint {
+    always: Kinds,
+    poly: Kinds,
+}
+
+impl Taint {
+    fn always(kinds: Kinds) -> Taint {
+        Taint { always: kinds, poly: Kinds::empty() }
+    }
+
+    fn any(self) -> Kinds {
+        self.always | self.poly
+    }
+
+    fn only(self, kinds: Kinds) -> Taint {
+        Taint { always: self.always & kinds, poly: self.poly & kinds }
+    }
+
+    fn with(self, other: Taint) -> Taint {
+        Taint { always: self.always | other.always, poly: self.poly | other.poly }
+    }
+}
+
+/// The flows of a graph that are not among its edges, since they depend on qualifiers or on two values.
+#[derive(Default)]
+struct Links {
+    /// From a `@PolyTaint` argument's call to that call's `@PolyTaint` outcomes, with the kinds that pass.
+    poly_outcomes: FxHashMap<u32, Vec<(NodeId, Kinds)>>,
+    /// From a witness to the nodes that it guards.
+    guarded: FxHashMap<NodeId, Vec<NodeId>>,
+}
+
+struct Checker<'a> {
+    enabled: Enabled,
+    assumed: &'a Assumed,
+    solved: FxHashMap<Slot, Kinds>,
+}
+
+impl Checker<'_> {
+    fn declared(&self, info: &SlotInfo) -> Declared {
+        match (info.declared, self.assumed.get(&info.slot)) {
+            (Declared::Default | Declared::Solved, Some(&qualifier)) => {
+                Declared::Written(qualifier)
+            }
+            (declared, _) => declared,
+        }
+    }
+
+    /// Finds the values of the solved slots that these graphs depend on.
+    fn solve<'f>(&mut self, files: &[&'f FileSummary], mut unvisited: Vec<Graph<'f>>) {
+        let mut definers: FxHashMap<Slot, Vec<usize>> = FxHashMap::default();
+        let mut graphs = Vec::new();
+        for &file in files {
+            for summary in file.summaries.iter().filter(|summary| summary.has_definitions) {
+                let graph = Graph { file, summary };
+                for slot in summary.nodes.iter().filter_map(|node| graph.defined_by(node.kind)) {
+                    definers.entry(slot).or_default().push(graphs.len());
+                }
+                graphs.push(graph);
+            }
+        }
+
+        let mut is_queued = vec![false; graphs.len()];
+        let mut queue = Vec::new();
+        while let Some(graph) = unvisited.pop() {
+            for slot in solved_slots(graph) {
+                for definer in definers.remove(&slot).unwrap_or_default() {
+                    if !std::mem::replace(&mut is_queued[definer], true) {
+                        queue.push(definer);
+                        unvisited.push(graphs[definer]);
+                    }
+                }
+            }
+        }
+        let mut readers: FxHashMap<Slot, Vec<usize>> = FxHashMap::default();
+        for &index in &queue {
+            solved_slots(graphs[index])
+                .for_each(|slot| readers.entry(slot).or_default().push(index));
+        }
+
+        while let Some(index) = queue.pop() {
+            is_queued[index] = false;
+            let graph = graphs[index];
+            let values = self.evaluate(graph).0;
+            for (node, value) in graph.summary.nodes.iter().zip(values) {
+                let Some(slot) = graph.defined_by(node.kind) else { continue };
+                let known = self.solved.entry(slot).or_default();
+                if !known.contains(value.any()) {
+                    *known |= value.any();
+                    let waiting = readers.get(&slot).into_iter().flatten();
+                    queue.extend(
+                        waiting.filter(|&&reader| !std::mem::replace(&mut is_queued[reader], true)),
+                    );
+                }
+            }
+        }
+    }
+
+    fn slot_value(&self, info: &SlotInfo) -> Taint {
+        let all = self.enabled.taint();
+        match self.declared(info) {
+            Declared::Default => Taint::always(all),
+            Declared::Solved => {
+                Taint::always(self.solved.get(&info.slot).copied().unwrap_or_default())
+            }
+            Declared::Written(Qualifier::Poly(safe)) if info.slot.method().is_some() => {
+                Taint { always: Kinds::empty(), poly: all - safe }
+            }
+            Declared::Written(qualifier) => Taint::always(all - qualifier.safe_for()),
+        }
+    }
+
+    fn poly_safe_for(&self, graph: Graph, slot: SlotIndex) -> Option<Kinds> {
+        match self.declared(graph.file.slot(slot)) {
+            Declared::Written(Qualifier::Poly(safe)) => Some(safe),
+            _ => None,
+        }
+    }
+
+    fn initial(&self, graph: Graph, kind: NodeKind) -> Taint {
+        match kind {
+            NodeKind::Source { groups, .. } if self.enabled.is_source(groups) => {
+                Taint::always(self.enabled.taint())
+            }
+            NodeKind::Unknown(_) => Taint::always(self.enabled.taint()),
+            NodeKind::Outcome { slot, .. } if self.poly_safe_for(graph, slot).is_some() => {
+                Taint::default()
+            }
+            NodeKind::Read(slot) | NodeKind::Changed(slot) | NodeKind::Outcome { slot, .. } => {
+                self.slot_value(graph.file.slot(slot))
+            }
+            _ => Taint::default(),
+        }
+    }
+
+    /// The taint of each node.
+    fn evaluate(&self, graph: Graph) -> (Vec<Taint>, Links) {
+        let summary = graph.summary;
+        let mut links = Links::default();
+        for (id, node) in summary.each_node() {
+            match node.kind {
+                NodeKind::Outcome { call, slot } => {
+                    if let Some(safe) = self.poly_safe_for(graph, slot) {
+                        links.poly_outcomes.entry(call).or_default().push((id, !safe));
+                    }
+                }
+                NodeKind::Guarded { witness } => links.guarded.entry(witness).or_default().push(id),
+                _ => {}
+            }
+        }
+
+        let mut values: Vec<Taint> =
+            summary.nodes.iter().map(|node| self.initial(graph, node.kind)).collect();
+        let mut offered: FxHashMap<NodeId, Taint> = FxHashMap::default();
+        let mut pending: Vec<NodeId> = (0..values.len() as NodeId).rev().collect();
+        while let Some(from) = pending.pop() {
+            let value = values[from as usize];
+            if value == Taint::default() {
+                continue;
+            }
+            let guarded =
+                links.guarded.get(&from).into_iter().flatten().map(|&node| (node, Kinds::empty()));
+            for (to, kinds) in self.successors(graph, &links, from).chain(guarded) {
+                let mut arriving = value.only(kinds);
+                match summary.kind(to) {
+                    NodeKind::Guarded { witness } => {
+                        let offer = offered.entry(to).or_default();
+                        *offer = offer.with(arriving);
+                        arriving = offer.only(values[witness as usize].any());
+                    }
+                    NodeKind::Decoded => {
+                        let widen = |kinds: Kinds| self.enabled.decoded(kinds);
+                        arriving =
+                            Taint { always: widen(arriving.always), poly: widen(arriving.poly) };
+                    }
+                    _ => {}
+                }
+                let known = &mut values[to as usize];
+                if known.with(arriving) != *known {
+                    *known = known.with(arriving);
+                    pending.push(to);
+                }
+            }
+        }
+        (values, links)
+    }
+
+    fn successors<'g>(
+        &self,
+        graph: Graph<'g>,
+        links: &'g Links,
+        from: NodeId,
+    ) -> impl Iterator<Item = (NodeId, Kinds)> + use<'g> {
+        let outcomes = match graph.summary.kind(from) {
+            NodeKind::Argument { call, slot, .. } if self.poly_safe_for(graph, slot).is_some() => {
+                links.poly_outcomes.get(&call)
+            }
+            _ => None,
+        };
+        let edges =
+            graph.summary.edges_from(from).iter().filter(|edge| edge.mode.contains(Mode::CHECK));
+        edges.map(|edge| (edge.to, edge.kinds)).chain(outcomes.into_iter().flatten().copied())
+    }
+
+    /// The kinds that a node does not accept.
+    fn demand(&self, graph: Graph, kind: NodeKind) -> Taint {
+        let Some(info) = kind.slot().filter(|_| kind.takes()).map(|slot| graph.file.slot(slot))
+        else {
+            return Taint::default();
+        };
+        let of_both = |kinds| Taint { always: kinds, poly: kinds };
+        match (self.declared(info), kind) {
+            (Declared::Default, _) => Taint::default(),
+            (Declared::Solved, _) if kind.defines(info) => Taint::default(),
+            (Declared::Solved, _) => of_both(!self.slot_value(info).always),
+            (
+                Declared::Written(Qualifier::Poly(safe)),
+                NodeKind::Write(_) | NodeKind::Change(_) | NodeKind::Sink(_),
+            ) if info.slot.part != Part::Field => Taint { always: Kinds::all(), poly: safe },
+            (Declared::Written(qualifier), _) => of_both(qualifier.safe_for()),
+        }
+    }
+
+    fn report(
+        &self,
+        file: u32,
+        graph: Graph,
+        reported: &mut FxHashSet<(At, Rule)>,
+        findings: &mut Vec<Finding>,
+    ) {
+        let summary = graph.summary;
+        let (values, links) = self.evaluate(graph);
+        let mut parents = FxHashMap::default();
+        for edge in summary
+            .edges
+            .iter()
+            .filter(|edge| edge.site != Edge::NO_SITE && edge.mode.contains(Mode::CHECK))
+        {
+            let target = summary.kind(edge.to);
+            let (value, demand) =
+                (values[edge.from as usize].only(edge.kinds), self.demand(graph, target));
+            let site = summary.sites[edge.site as usize];
+            let violated =
+                ((value.always & demand.always) | (value.poly & demand.poly)) - site.suppressed;
+            let at = At { file, pos: site.pos };
+            let (Some(kind), Some(slot)) = (reported_kind(demand.always, violated), target.slot())
+            else {
+                continue;
+            };
+            if site.suppressed.contains(kind.into()) || !reported.insert((at, site.rule)) {
+                continue;
+            }
+
+            let followed = Kinds::from_bits_retain(1 << violated.bits().trailing_zeros());
+            let parents = parents
+                .entry(followed)
+                .or_insert_with(|| self.parents(graph, &links, &values, followed));
+            let mut path: Vec<NodeId> =
+                std::iter::successors(Some(edge.from), |&node| parents[node as usize]).collect();
+            path.reverse();
+            let origin = summary.kind(path[0]);
+            let target = graph.file.slot(slot);
+            let mut finding = Finding {
+                at,
+                rule: site.rule,
+                kind,
+                target: SlotInfo { declared: self.declared(target), ..*target },
+                origin: origin.slot().map(|slot| *graph.file.slot(slot)),
+                is_from_source: matches!(origin, NodeKind::Source { .. }),
+                is_invariance: edge.is_back,
+                member: summary.member,
+                trace: path
+                    .iter()
+                    .enumerate()
+                    .filter_map(|(i, &node)| self.step(file, graph, node, i == 0))
+                    .collect(),
+            };
+            finding.trace.push(Step { at, message: finding.requirement() });
+            findings.push(finding);
+        }
+    }
+
+    /// For each node that has this kind, the node before it on a shortest way from an origin. Known
+    /// sources are preferred, since they make the better explanation.
+    fn parents(
+        &self,
+        graph: Graph,
+        links: &Links,
+        values: &[Taint],
+        kind: Kinds,
+    ) -> Vec<Option<NodeId>> {
+        let summary = graph.summary;
+        let mut parents = vec![None; values.len()];
+        let mut is_seen = vec![false; values.len()];
+        for wants_source in [true, false] {
+            let origins = summary.each_node().filter(|(_, node)| {
+                matches!(node.kind, NodeKind::Source { .. }) == wants_source
+                    && self.initial(graph, node.kind).any().contains(kind)
+            });
+            let mut queue: VecDeque<NodeId> = origins.map(|(id, _)| id).collect();
+            queue.iter().for_each(|&origin| is_seen[origin as usize] = true);
+            while let Some(from) = queue.pop_front() {
+                for (to, kinds) in self.successors(graph, links, from) {
+                    if kinds.contains(kind)
+                        && values[to as usize].any().contains(kind)
+                        && !is_seen[to as usize]
+                    {
+                        is_seen[to as usize] = true;
+                        parents[to as usize] = Some(from);
+                        queue.push_back(to);
+                    }
+                }
+                if queue.is_empty() && !wants_source {
+                    // A kind can also begin where a sanitized value is decoded.
+                    let decoded = summary.each_node().find(|&(id, node)| {
+                        node.kind == NodeKind::Decoded
+                            && !is_seen[id as usize]
+                            && values[id as usize].any().contains(kind)
+                    });
+                    if let Some((id, _)) = decoded {
+                        is_seen[id as usize] = true;
+                        queue.push_back(id);
+                    }
+                }
+            }
+        }
+        parents
+    }
+
+    fn step(&self, file: u32, graph: Graph, node: NodeId, is_first: bool) -> Option<Step> {
+        let node = &graph.summary.nodes[node as usize];
+        let message = match node.kind {
+            NodeKind::Read(slot) | NodeKind::Changed(slot) | NodeKind::Outcome { slot, .. }
+                if is_first =>
+            {
+                let info = graph.file.slot(slot);
+                let reason = match self.declared(info) {
+                    Declared::Default => "has no annotation, so it is `@Tainted`",
+                    Declared::Solved => "is given a tainted value",
+                    Declared::Written(Qualifier::Tainted) => "is declared `@Tainted`",
+                    Declared::Written(Qualifier::Untainted(_)) => {
+                        "is untainted for other kinds only"
+                    }
+                    Declared::Written(Qualifier::Poly(_)) => {
+                        "is `@PolyTaint`, so a caller may taint it"
+                    }
+                };
+                format!("{} {reason}", info.describe())
+            }
+            _ => step_message(graph.file, node)?,
+        };
+        Some(Step { at: At { file, pos: node.pos }, message })
+    }
+}
+
+/// The solved slots whose values a graph depends on.
+fn solved_slots(graph: Graph<'_>) -> impl Iterator<Item = Slot> {
+    let used = graph.summary.nodes.iter().filter(move |node| graph.defined_by(node.kind).is_none());
+    let slots =
+        used.filter_map(move |node| node.kind.slot()).map(move |slot| graph.file.slot(slot));
+    slots.filter(|info| info.declared == Declared::Solved).map(|info| info.slot)
+}
