@@ -56,7 +56,7 @@ format: $(FORMATTER)
 stage: repository
 	$(if $(BINARY),,cargo build --release --locked)
 	rm -rf $(STAGE) $(REPOSITORY)/dev/tainttyper
-	$(PRIVATE_MVN) -q -Dmaven.test.skip $(call binary_flag,$(or $(BINARY),$(RELEASE_BINARY))) install
+	$(PRIVATE_MVN) -q -Dmaven.test.skip -pl '!tests/builds' $(call binary_flag,$(or $(BINARY),$(RELEASE_BINARY))) install
 	mkdir -p $(STAGE)/bin $(STAGE)/repository/dev
 	cp "$(or $(BINARY),$(RELEASE_BINARY))" $(STAGE)/bin/tainttyper
 	cp -R $(REPOSITORY)/dev/tainttyper $(STAGE)/repository/dev

@@ -20,6 +20,11 @@
 
   <modules>
     <module>annotations</module>
+    <module>jvm-client</module>
+    <module>maven-plugin</module>
+    <module>gradle-plugin</module>
+    <module>gradle-plugin/marker</module>
+    <module>tests/builds</module>
   </modules>
 
   <properties>
@@ -29,6 +34,23 @@
     <maven.compiler.testRelease>17</maven.compiler.testRelease>
     <maven.compiler.proc>none</maven.compiler.proc>
   </properties>
+
+  <dependencyManagement>
+    <dependencies>
+      <dependency>
+        <groupId>org.junit.jupiter</groupId>
+        <artifactId>junit-jupiter</artifactId>
+        <version>5.14.4</version>
+        <scope>test</scope>
+      </dependency>
+      <dependency>
+        <groupId>org.assertj</groupId>
+        <artifactId>assertj-core</artifactId>
+        <version>3.27.7</version>
+        <scope>test</scope>
+      </dependency>
+    </dependencies>
+  </dependencyManagement>
 
   <build>
     <pluginManagement>
@@ -48,14 +70,86 @@
         <plugin>
           <artifactId>maven-jar-plugin</artifactId>
           <version>3.5.1</version>
+          <configuration>
+            <!-- Or else a second build would shade the jar that the first one shaded. -->
+            <forceCreation>true</forceCreation>
+          </configuration>
         </plugin>
         <plugin>
           <artifactId>maven-resources-plugin</artifactId>
           <version>3.5.0</version>
         </plugin>
         <plugin>
+          <!-- A plugin is one jar: it clashes with no other, and a build resolves no tree for it. -->
+          <artifactId>maven-shade-plugin</artifactId>
+          <version>3.6.2</version>
+          <configuration>
+            <dependencyReducedPomLocation>${project.build.directory}/reduced-pom.xml</dependencyReducedPomLocation>
+            <minimizeJar>true</minimizeJar>
+            <artifactSet>
+              <excludes>
+                <exclude>dev.tainttyper:tainttyper-annotations</exclude>
+              </excludes>
+            </artifactSet>
+            <filters>
+              <filter>
+                <artifact>*:*</artifact>
+                <excludes>
+                  <exclude>META-INF/MANIFEST.MF</exclude>
+                  <exclude>META-INF/proguard/**</exclude>
+                  <exclude>META-INF/versions/**</exclude>
+                  <exclude>META-INF/services/io.grpc.ServerProvider</exclude>
+                  <exclude>module-info.class</exclude>
+                  <exclude>**/*.proto</exclude>
+                  <exclude>javax/annotation/**</exclude>
+                  <exclude>org/codehaus/mojo/**</exclude>
+                  <exclude>org/jspecify/**</exclude>
+                </excludes>
+              </filter>
+            </filters>
+            <relocations>
+              <relocation>
+                <pattern>com.google.</pattern>
+                <shadedPattern>dev.tainttyper.shaded.google.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>io.grpc</pattern>
+                <shadedPattern>dev.tainttyper.shaded.grpc</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>io.perfmark</pattern>
+                <shadedPattern>dev.tainttyper.shaded.perfmark</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>okio</pattern>
+                <shadedPattern>dev.tainttyper.shaded.okio</shadedPattern>
+              </relocation>
+            </relocations>
+            <transformers>
+              <transformer implementation="org.apache.maven.plugins.shade.resource.ServicesResourceTransformer"/>
+            </transformers>
+          </configuration>
+          <executions>
+            <execution>
+              <goals>
+                <goal>shade</goal>
+              </goals>
+            </execution>
+          </executions>
+        </plugin>
+        <plugin>
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
+          <configuration>
+            <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC --add-opens java.base/java.lang=ALL-UNNAMED</argLine>
+            <systemPropertyVariables>
+              <binary>${binary}</binary>
+            </systemPropertyVariables>
+            <environmentVariables>
+              <LC_ALL>C.UTF-8</LC_ALL>
+              <TAINTTYPER_HOME>${project.build.directory}/tainttyper-home</TAINTTYPER_HOME>
+            </environmentVariables>
+          </configuration>
         </plugin>
       </plugins>
     </pluginManagement>
@@ -80,7 +174,7 @@
       </build>
     </profile>
     <profile>
-      <!-- The Makefile passes -Dbinary, the path of the executable that cargo built. -->
+      <!-- The Makefile passes -Dbinary, the path of the executable that cargo built. The tests need it too. -->
       <id>binary</id>
       <activation>
         <property>
