@@ -12,20 +12,20 @@ pub(super) const ACCESS: Modifiers =
 /// Writes expressions and statements for the declaration at one position.
 pub(super) struct Code<'u> {
     pub unit: &'u mut Unit,
-    span: Span,
+    pos: Pos,
 }
 
 impl<'u> Code<'u> {
     pub fn at(unit: &'u mut Unit, pos: Pos) -> Code<'u> {
-        Code { span: unit.positions.span(pos), unit }
+        Code { unit, pos }
     }
 
     pub fn expr(&mut self, expr: Expr) -> ExprId {
-        self.unit.expr(expr, self.span)
+        self.unit.expr(expr, self.unit.positions.span(self.pos))
     }
 
-    pub fn name(&mut self, name: Name) -> ExprId {
-        self.expr(Expr::Name(name))
+    pub fn name(&mut self, name: impl Into<Name>) -> ExprId {
+        self.expr(Expr::Name(name.into()))
     }
 
     pub fn this(&mut self) -> ExprId {
@@ -35,7 +35,54 @@ impl<'u> Code<'u> {
     /// `this.name`
     pub fn field(&mut self, name: Name) -> ExprId {
         let target = self.this();
-        self.expr(Expr::Select { target, name })
+        self.select(target, name)
+    }
+
+    pub fn select(&mut self, target: ExprId, name: impl Into<Name>) -> ExprId {
+        self.expr(Expr::Select { target, name: name.into() })
+    }
+
+    pub fn call(
+        &mut self,
+        target: Option<ExprId>,
+        name: impl Into<Name>,
+        args: Vec<ExprId>,
+    ) -> ExprId {
+        let call = Call {
+            target,
+            name: name.into(),
+            type_args: Box::default(),
+            args: args.into(),
+            name_pos: None,
+        };
+        self.expr(Expr::Call(Box::new(call)))
+    }
+
+    /// `super.name(args)`
+    pub fn call_super(&mut self, name: &str, args: Vec<ExprId>) -> ExprId {
+        let target = self.expr(Expr::Super(None));
+        self.call(Some(target), name, args)
+    }
+
+    /// `this(args);` or `super(args);`
+    pub fn call_constructor(&mut self, is_super: bool, args: Vec<ExprId>) -> StmtId {
+        let call = self.expr(Expr::ConstructorCall { is_super, outer: None, args: args.into() });
+        self.evaluate(call)
+    }
+
+    pub fn construct(&mut self, ty: TypeRef, args: Vec<ExprId>) -> ExprId {
+        let new = New { outer: None, ty, diamond: false, args: args.into(), body: None };
+        self.expr(Expr::New(Box::new(new)))
+    }
+
+    pub fn local(&mut self, name: &str, ty: TypeRef) -> LocalId {
+        self.unit.local(Local { name: name.into(), ty, annotations: Vec::new(), pos: self.pos })
+    }
+
+    /// `ty name = value;`
+    pub fn declare(&mut self, ty: TypeRef, name: &str, value: ExprId) -> StmtId {
+        let local = self.local(name, ty);
+        self.unit.stmt(Stmt::Local { local, value: Some(value) })
     }
 
     pub fn string(&mut self, text: &str) -> ExprId {
@@ -97,7 +144,7 @@ impl Method {
     }
 
     pub fn constructor(modifiers: Modifiers, pos: Pos) -> Method {
-        Method::new(modifiers, unwritten(TypeRefKind::Void), CONSTRUCTOR, pos)
+        Method::new(modifiers, void(), CONSTRUCTOR, pos)
     }
 
     /// A method that returns what the field holds. The annotations may qualify its type, so they come along.
@@ -119,6 +166,11 @@ impl Method {
 
     pub fn params(mut self, params: impl IntoIterator<Item = ParamDecl>) -> Method {
         self.0.params.extend(params);
+        self
+    }
+
+    pub fn generic(mut self, type_params: &[TypeParamDecl]) -> Method {
+        self.0.type_params = type_params.to_vec();
         self
     }
 
@@ -180,4 +232,42 @@ pub(super) fn hash_code(pos: Pos) -> Method {
 
 pub(super) fn to_string(pos: Pos) -> Method {
     Method::new(Modifiers::PUBLIC, string_type(), "toString", pos)
+}
+
+pub(super) fn void() -> TypeRef {
+    unwritten(TypeRefKind::Void)
+}
+
+/// `Name<A, B>` for the type parameters `A` and `B`.
+pub(super) fn applied(name: &str, type_params: &[TypeParamDecl]) -> TypeRef {
+    named_type(name, type_variables(type_params))
+}
+
+pub(super) fn type_variables(type_params: &[TypeParamDecl]) -> Vec<TypeRef> {
+    type_params.iter().map(|param| named_type(&param.name, Vec::new())).collect()
+}
+
+pub(super) fn field(modifiers: Modifiers, ty: TypeRef, name: Name, pos: Pos) -> FieldDecl {
+    let modifiers = modifiers | Modifiers::GENERATED;
+    FieldDecl {
+        name,
+        modifiers,
+        annotations: Vec::new(),
+        ty,
+        constant: None,
+        has_initializer: false,
+        pos,
+    }
+}
+
+pub(super) fn has_constructor(class: &ClassDecl) -> bool {
+    class.methods.iter().any(|method| method.name == CONSTRUCTOR)
+}
+
+/// The last identifier of a class type, or nothing.
+pub(super) fn simple_name(ty: &TypeRef) -> &'static str {
+    match &ty.kind {
+        TypeRefKind::Named { path, .. } => path.last().map_or("", Name::as_str),
+        _ => "",
+    }
 }

@@ -21,7 +21,7 @@ pub(super) fn add_members(unit: &mut Unit, id: ClassRef) {
 
 fn add_default_constructor(unit: &mut Unit, id: ClassRef, access: Modifiers) {
     let class = unit.class(id);
-    if !class.methods.iter().any(|method| method.name == CONSTRUCTOR) {
+    if !code::has_constructor(class) {
         Method::constructor(access, class.pos).add(unit, id, |_| Vec::new());
     }
 }

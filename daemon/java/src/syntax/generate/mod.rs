@@ -2,6 +2,7 @@
 
 mod code;
 mod language;
+mod lombok;
 
 pub(super) use language::{canonical_params, has_canonical_constructor};
 
@@ -10,6 +11,8 @@ use crate::ir::{ParamDecl, StmtId};
 use code::Code;
 
 pub(super) fn add_members(unit: &mut Unit) {
+    // First, since Lombok's constructors replace the default one, and its classes need one.
+    lombok::add_members(unit);
     for class in unit.class_ids() {
         language::add_members(unit, class);
     }
