@@ -5,6 +5,7 @@
 pub mod classfile;
 pub mod classpath;
 pub mod constant;
+pub mod edit;
 pub mod hierarchy;
 pub mod info;
 pub mod ir;

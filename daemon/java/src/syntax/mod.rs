@@ -10,13 +10,14 @@ pub mod limits;
 mod literal;
 mod lower;
 mod outline;
-pub(crate) mod tokens;
+mod tokens;
 mod tree;
-pub(crate) mod unicode;
+mod unicode;
 mod unit;
 
 use crate::ir::{FileIr, Span};
 use serde::{Deserialize, Serialize};
+pub(crate) use tokens::{Token, TokenKind};
 use unicode::Translated;
 
 /// With errors, `ir` is well formed and holds what could be understood, which may be nothing.
@@ -65,6 +66,15 @@ pub fn parse(text: &str, file_stem: &str) -> Parsed {
     Parsed { ir, errors }
 }
 
+/// The tokens of a file, or `None` if a comment or literal is left open.
+pub(crate) fn tokenize(text: &str) -> Option<Vec<Token>> {
+    let mut errors = Errors::default();
+    let source = Translated::new(text, &mut errors);
+    let mut tokens = tokens::scan(&source.text, &mut errors).ok()?;
+    tokens.iter_mut().for_each(|token| token.span = source.original_span(token.span));
+    errors.is_empty().then_some(tokens)
+}
+
 /// Fails if the file is past one of the [`limits`].
 fn build(text: &str, file_stem: &str, errors: &mut Errors) -> Result<FileIr, SyntaxError> {
     let tokens = tokens::scan(text, errors)?;
@@ -77,7 +87,7 @@ fn build(text: &str, file_stem: &str, errors: &mut Errors) -> Result<FileIr, Syn
 
 /// The first errors of a file. Further ones would tell the reader nothing.
 #[derive(Default)]
-pub(crate) struct Errors(Vec<SyntaxError>);
+struct Errors(Vec<SyntaxError>);
 
 impl Errors {
     const MAX: usize = 20;

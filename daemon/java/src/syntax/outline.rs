@@ -14,12 +14,13 @@ pub(super) struct Outline {
 
 const LITERAL: &[u8] = b"'0'";
 const IDENTIFIER: &[u8] = b"x";
+const NOT_NAMES: &str = "boolean byte char double false float int long null short super true void";
 
 impl Outline {
     pub fn new(text: &str, tokens: &[Token]) -> Outline {
         let capacity = tokens.len() * 5;
         let (mut bytes, mut origins) = (Vec::with_capacity(capacity), Vec::with_capacity(capacity));
-        let context = Context { text, tokens };
+        let mut context = Context { text, tokens, is_module: false };
         let mut end = 0;
         for (index, token) in tokens.iter().enumerate() {
             let gap = &text.as_bytes()[end as usize..token.span.start as usize];
@@ -32,6 +33,7 @@ impl Outline {
                 });
                 origins.push(end);
             }
+            context.is_module |= context.starts_module(index);
             bytes.extend_from_slice(context.spelling(index));
             origins.resize(bytes.len(), token.span.start);
             end = token.span.end;
@@ -44,6 +46,7 @@ impl Outline {
 struct Context<'a> {
     text: &'a str,
     tokens: &'a [Token],
+    is_module: bool,
 }
 
 impl<'a> Context<'a> {
@@ -67,47 +70,52 @@ impl<'a> Context<'a> {
             && self.text(index) != b"instanceof"
     }
 
-    /// The grammar may read `(a) - b` as a cast of `-b`, which Java does only for a primitive type.
+    /// The index after the dotted name that starts at `index`.
+    fn after_name(&self, mut index: usize) -> usize {
+        while self.text(index + 1) == b"." && self.is_word(index + 2) {
+            index += 2;
+        }
+        index + 1
+    }
+
+    /// The grammar may read `(a.b) - c` as a cast of `-c`, which Java does only for a primitive type.
     /// With `this` for `a`, it cannot.
     fn looks_like_cast(&self, index: usize) -> bool {
-        if self.text(index + 1) != b")"
-            || !matches!(self.text(index + 2), b"+" | b"-")
-            || self.text(index + 3) == b">"
-        {
+        if self.text(index.wrapping_sub(1)) != b"(" {
             return false;
         }
-        let mut before = index.wrapping_sub(1);
-        while self.text(before) == b"." && self.is_word(before.wrapping_sub(1)) {
-            before = before.wrapping_sub(2);
-        }
-        self.text(before) == b"("
-            && !matches!(
-                self.text(index),
-                b"byte"
-                    | b"short"
-                    | b"char"
-                    | b"int"
-                    | b"long"
-                    | b"float"
-                    | b"double"
-                    | b"class"
-                    | b"true"
-                    | b"false"
-                    | b"null"
-            )
+        let end = self.after_name(index);
+        self.text(end) == b")"
+            && matches!(self.text(end + 1), b"+" | b"-")
+            && self.text(end + 2) != b">"
+            && !NOT_NAMES.split(' ').any(|word| word.as_bytes() == self.text(index))
+    }
+
+    fn starts_module(&self, index: usize) -> bool {
+        self.text(index) == b"module"
+            && self.is_word(index + 1)
+            && self.text(self.after_name(index + 1)) == b"{"
     }
 
     /// The grammar takes these for keywords wherever one could stand, as in `record.Entry entry;`.
     fn is_keyword_used_as_name(&self, index: usize) -> bool {
         let next = |distance| self.text(index + distance);
+        let previous = || self.text(index.wrapping_sub(1));
         let is_modifier = |at| self.is_word(at + 1) || self.text(at + 1) == b"@";
         match self.text(index) {
             b"record" => !(self.is_word(index + 1) && matches!(next(2), b"(" | b"<")),
             b"sealed" => !is_modifier(index),
             b"non" => !(next(1) == b"-" && next(2) == b"sealed" && is_modifier(index + 2)),
-            b"open" => next(1) != b"module",
-            b"module" | b"with" => !self.is_word(index + 1),
-            b"when" | b"yield" | b"transitive" => next(1) == b".",
+            b"open" => !self.starts_module(index + 1),
+            b"module" => {
+                !(self.starts_module(index) || previous() == b"import" && self.is_word(index + 1))
+            }
+            b"with" => !self.is_module,
+            // A guard follows a pattern, which ends with a name or `)`.
+            b"when" => {
+                !(self.is_word(index.wrapping_sub(1)) || previous() == b")") || next(1) == b"."
+            }
+            b"yield" | b"transitive" => next(1) == b".",
             _ => false,
         }
     }

@@ -21,7 +21,7 @@ pub(crate) struct Token {
 }
 
 /// The tokens of text whose unicode escapes are translated.
-pub(crate) fn scan(text: &str, errors: &mut Errors) -> Result<Vec<Token>, SyntaxError> {
+pub(super) fn scan(text: &str, errors: &mut Errors) -> Result<Vec<Token>, SyntaxError> {
     // JLS 3.5 ignores a final Ctrl-Z, and editors may put a line end after it.
     let bytes = text.trim_ascii_end().strip_suffix('\x1a').unwrap_or(text).as_bytes();
     let mut tokens = Vec::with_capacity(bytes.len() / 12);

@@ -4,7 +4,7 @@ use super::{Errors, span};
 use crate::ir::Span;
 use std::borrow::Cow;
 
-pub(crate) struct Translated<'a> {
+pub(super) struct Translated<'a> {
     /// A surrogate without its partner stays an escape, since a `str` cannot hold it.
     pub text: Cow<'a, str>,
     /// For each escape, where it ends in `text` and in the original.

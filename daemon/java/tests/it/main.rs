@@ -1,3 +1,4 @@
 mod class_files;
 mod class_paths;
+mod edits;
 mod jdk;

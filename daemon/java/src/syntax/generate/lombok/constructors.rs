@@ -30,8 +30,14 @@ pub(super) fn add_implied(unit: &mut Unit, class: &Class) {
         (_, Some(mark)) => (mark, required_params(class)),
         _ => return,
     };
+    let static_name = mark.string("staticConstructor");
+    let others = ["NoArgsConstructor", "RequiredArgsConstructor", "AllArgsConstructor", "Builder"];
     if lacks_constructor(unit, class) {
-        add(unit, class, Modifiers::PUBLIC, mark.string("staticConstructor"), params);
+        add(unit, class, Modifiers::PUBLIC, static_name, params);
+    } else if let Some(name) =
+        static_name.filter(|_| !others.iter().any(|other| class.marks.has(other)))
+    {
+        add_factory(unit, class, Modifiers::PUBLIC, name, params);
     }
 }
 
@@ -78,7 +84,21 @@ pub(super) fn add(
     constructor
         .params(params.clone())
         .add(unit, class.id, |code| assign_fields(code.unit, &params));
-    let Some(name) = static_name else { return };
+    if let Some(name) = static_name {
+        add_factory(unit, class, access, name, params);
+    }
+}
+
+fn add_factory(
+    unit: &mut Unit,
+    class: &Class,
+    access: Modifiers,
+    name: &str,
+    params: Vec<ParamDecl>,
+) {
+    if class.written.find(name, params.len()).is_some() {
+        return;
+    }
     let factory = Method::new(access | Modifiers::STATIC, class.this_type(), name, class.pos);
     factory.generic(&class.type_params).params(params.clone()).add_returning(
         unit,
