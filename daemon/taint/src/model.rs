@@ -52,6 +52,9 @@ bitflags::bitflags! {
         const CHARS = 1 << 2;
         /// `@Ignored`: nothing of this argument or receiver reaches the result or another object.
         const IGNORED = 1 << 3;
+        /// `@Key`: it names an entry of a store that outlives the call, such as a session's attribute.
+        /// A call with other arguments stores them there, and one without loads them.
+        const KEY = 1 << 4;
     }
 }
 

@@ -1,7 +1,8 @@
 //! Binds entries to declared methods, by name and erased parameter types.
 
 use crate::stub::entry::{ClassStub, MethodEntry, TypePattern};
-use tainttyper_java::hierarchy::{erase, type_param};
+use tainttyper_java::Name;
+use tainttyper_java::hierarchy::{erase, supertypes, this_type, type_param};
 use tainttyper_java::info::{ClassInfo, Classes, MethodInfo};
 use tainttyper_java::types::{Type, TypeVariable};
 
@@ -65,8 +66,8 @@ impl Binder<'_> {
         let by_name = fits.fold(Fit::None, Fit::max);
         match element {
             Type::Primitive(primitive) if primitive.keyword() == pattern.written => Fit::Exact,
-            Type::Variable(variable) if self.may_stand_for(pattern, *variable) => {
-                by_name.max(Fit::Loose)
+            Type::Variable(variable) if by_name == Fit::None => {
+                if self.may_stand_for(pattern, *variable) { Fit::Loose } else { Fit::None }
             }
             Type::Unknown => Fit::Loose,
             _ => by_name,
@@ -74,15 +75,19 @@ impl Binder<'_> {
     }
 
     fn may_stand_for(self, pattern: &TypePattern, variable: TypeVariable) -> bool {
-        // As in `class Names extends ArrayList<String> { boolean add(String); }`
-        let is_fixed_by_subclass = variable.method.is_none()
-            && self.stub.name != self.owner.name
-            && !pattern.written.chars().all(char::is_lowercase);
-        is_fixed_by_subclass
-            || pattern.is_variable
+        let fits =
+            |ty: Name| pattern.spellings.iter().any(|it| self.fit_name(it, &ty) != Fit::None);
+        pattern.is_variable
             || pattern.written.len() == 1
-            || type_param(self.owner, variable)
-                .is_some_and(|declared| declared.name == *pattern.written)
+            || type_param(self.owner, variable).is_some_and(|it| it.name == *pattern.written)
+            || self.argument_for(variable).is_some_and(fits)
+    }
+
+    /// The class that the stub's class gives for an ancestor's variable, as in `extends ArrayList<String>`.
+    fn argument_for(self, variable: TypeVariable) -> Option<Name> {
+        let class = self.classes.class(self.stub.name)?;
+        let ancestors = supertypes(self.classes, &this_type(&class));
+        ancestors.iter().find_map(|ancestor| ancestor.argument_for(variable)?.class_name())
     }
 
     fn fit_name(self, written: &str, declared: &str) -> Fit {

@@ -25,7 +25,7 @@ const UNTAINTED: Mark = Mark::Qualifier(Qualifier::Untainted(Kinds::all()));
 const POLY: Mark = Mark::Qualifier(Qualifier::Poly(Kinds::empty()));
 
 /// By simple name, each with what it means without arguments.
-const MARKS: [(&str, Mark); 28] = [
+const MARKS: [(&str, Mark); 29] = [
     ("Tainted", TAINTED),
     ("RTainted", TAINTED),
     ("Untainted", UNTAINTED),
@@ -48,6 +48,7 @@ const MARKS: [(&str, Mark); 28] = [
     ("Aliased", Mark::Value(ValueMarks::ALIASED)),
     ("Chars", Mark::Value(ValueMarks::CHARS)),
     ("Ignored", Mark::Value(ValueMarks::IGNORED)),
+    ("Key", Mark::Value(ValueMarks::KEY)),
     ("Source", Mark::Source(SourceGroups::REMOTE)),
     ("Validated", Mark::Validated(Kinds::all())),
     ("Pure", Mark::Pure),

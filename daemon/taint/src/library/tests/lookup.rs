@@ -50,6 +50,16 @@ fn an_entry_on_a_subclass_holds_for_that_receiver_only() {
 }
 
 #[test]
+fn an_inherited_method_may_be_written_with_the_subclasss_type_argument() {
+    let stub = |ty| {
+        let text = format!("package javax.print.attribute.standard;
+            class PrinterStateReasons {{ Severity putIfAbsent(@Untainted {ty} key, Severity value); }}");
+        warnings(&Library::new(false, &[file(&text)])).len()
+    };
+    assert_eq!([stub("PrinterStateReason"), stub("K"), stub("String")], [0, 0, 1]);
+}
+
+#[test]
 fn an_import_chooses_between_namesakes() {
     let stub = |import| {
         let text = format!("{import} package java.io; class File {{ File(@Untainted URI uri); }}");
