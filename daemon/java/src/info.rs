@@ -50,7 +50,7 @@ pub struct ClassInfo {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct TypeParamInfo {
     pub name: Name,
-    /// Never empty: `Object` stands for no bound.
+    /// Never empty: `Object` stands for no bound. In source, the first has the parameter's own annotations too.
     pub bounds: Vec<DeclaredType>,
 }
 

@@ -9,6 +9,8 @@ pub mod edit;
 pub mod hierarchy;
 pub mod info;
 pub mod ir;
+pub mod program;
+pub mod resolve;
 pub mod source;
 pub mod syntax;
 pub mod typed;

@@ -6,7 +6,8 @@ use crate::ir::{ExprId, LocalId, PatternId};
 use crate::types::Type;
 use rustc_hash::FxHashMap;
 
-/// Types here are final: captures are replaced by their bounds, and no inference variable is left.
+/// Types here are final: no inference variable is left, and a capture is replaced by its upper bound or, as a
+/// type argument, by its wildcard.
 #[derive(Clone, Debug, Default)]
 pub struct TypedBodies {
     /// By expression. A lambda or method reference has its target type, without wildcards.
@@ -25,6 +26,9 @@ pub struct TypedBodies {
     pub written: FxHashMap<ExprId, DeclaredType>,
     /// A call's explicit type arguments, where any has annotations.
     pub written_type_args: FxHashMap<ExprId, Vec<DeclaredType>>,
+    /// For an unresolved call or variable without a qualifier, the class that presumably has it: one that is
+    /// statically imported or encloses the code, and is missing or has a missing ancestor.
+    pub unresolved_owners: FxHashMap<ExprId, Name>,
     /// Method invocations in written code, and those of them whose target is unknown.
     pub calls: u32,
     pub unresolved_calls: u32,
