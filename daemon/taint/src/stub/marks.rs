@@ -60,7 +60,7 @@ const MARKS: [(&str, Mark); 29] = [
 /// Gives `None` for another tool's annotation.
 pub fn read(annotation: &Annotation, scope: &Scope) -> Result<Option<Mark>, Fault> {
     let name = scope.expand(&annotation.name.text);
-    let mark = match named(&name, &annotation.values) {
+    let mark = match named(&name) {
         Ok(Some(mark)) if !annotation.values.is_empty() => with_values(mark, annotation).map(Some),
         plain => plain,
     };
@@ -72,7 +72,7 @@ pub fn misplaced(annotation: &Annotation, position: &str) -> Fault {
     Fault { place: annotation.name.place, message }
 }
 
-fn named(name: &str, values: &[String]) -> Result<Option<Mark>, String> {
+fn named(name: &str) -> Result<Option<Mark>, String> {
     let simple = simple_name(name);
     let known = MARKS.iter().find(|(known, _)| *known == simple).map(|&(_, mark)| mark);
     let is_imported = simple != name;
@@ -87,7 +87,7 @@ fn named(name: &str, values: &[String]) -> Result<Option<Mark>, String> {
         // Without an import, only its look tells a slip from another tool's annotation.
         _ => match MARKS.iter().find(|(known, _)| is_misspelling(simple, known)) {
             Some((known, _)) => Err(format!("unknown mark `@{simple}`; did you mean `@{known}`?")),
-            None if is_ours || !is_imported && speaks_of_taint(simple, values) => Err(format!(
+            None if is_ours || !is_imported && speaks_of_taint(simple) => Err(format!(
                 "unknown mark `@{simple}`; a sink or a sanitizer is written `@Untainted(\"kind\")`"
             )),
             None => Ok(None),
@@ -100,13 +100,9 @@ fn is_purity(name: &str) -> bool {
     matches!(simple, "Pure" | "SideEffectFree")
 }
 
-fn speaks_of_taint(name: &str, values: &[String]) -> bool {
+fn speaks_of_taint(name: &str) -> bool {
     let name = name.to_lowercase();
     ["taint", "sink", "saniti"].iter().any(|word| name.contains(word))
-        || name != "suppresswarnings"
-            && values
-                .iter()
-                .any(|value| Kind::named(value).is_some() || SourceGroups::named(value).is_some())
 }
 
 /// Whether the two differ only in case, by one letter, or by two that changed places.

@@ -16,7 +16,7 @@ fn stubs_as_people_write_them() {
         package java.sql;
         public abstract class Statement extends Wrapper, AutoCloseable {
             boolean execute(@Untainted String) throws SQLException; // a comment
-            @Override @Nullable @SuppressWarnings({\"a;b\", \"sql\"})
+            @Override @Nullable @Named(\"path\") @SuppressWarnings({\"a;b\", \"sql\"})
             public @PolyTainted String enquoteLiteral(final @PolyTainted String s) { if (s == \"}\") { return '{'; } }
         };
         package java.io;
@@ -200,5 +200,15 @@ fn a_bad_entry_is_named_and_the_rest_loads() {
         assert_eq!(shown(&library, "java.io.File#delete()"), "(this untainted) -");
         assert_eq!(shown(&library, "java.io.Reader#read()"), "() tainted");
         assert!(library.describes("not.on.the.path.Absent".into()));
+    }
+}
+
+#[test]
+fn the_manuals_examples_have_no_fault() {
+    let manual = include_str!("../../../../../docs/stubs.md");
+    let examples: Vec<_> = manual.split("```java\n").skip(1).filter_map(|it| it.split("```").next()).collect();
+    assert!(examples.len() > 5);
+    for example in examples {
+        assert!(!library(example).user_stubs.is_empty(), "{example}");
     }
 }
