@@ -1,10 +1,34 @@
 //! Workspaces: finds and reads files, keeps what is still valid from one request to the next, and runs a verb.
 //!
-//! It knows no wire format and prints nothing.
+//! It knows no wire format and prints nothing. [`Engine::run`] is the entry point; docs/cache.md explains what
+//! is kept and when it is redone.
 
+mod analysis;
+mod calls;
+mod discovery;
+mod engine;
+mod findings;
+mod hash;
+mod paths;
 mod report;
 mod request;
+mod source;
+mod store;
+mod stubs;
+mod unit;
+mod verbs;
+mod workers;
+mod workspace;
+mod world;
 
+pub use discovery::source_folders;
+pub use engine::{Engine, Status, WorkspaceStatus};
 pub use report::*;
 pub use request::*;
+pub use store::StoreStatus;
 pub use tainttyper_taint::kind::{Kind, Kinds, SourceGroups};
+
+#[cfg(test)]
+#[expect(dead_code, reason = "only the JDK's home is needed here")]
+#[path = "../../java/tests/it/jdk.rs"]
+mod jdk;

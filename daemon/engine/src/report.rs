@@ -1,8 +1,9 @@
 //! The answer to a request. Lists are sorted by path and position, and paths use `/`.
 
 use crate::Kind;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Report {
     pub findings: Vec<Finding>,
     /// What could not be checked. A report with any is not clean.
@@ -18,7 +19,7 @@ pub struct Report {
     pub calls: Vec<ResolvedCall>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Finding {
     pub location: Location,
     /// `argument`, `assignment`, `return`, `override.param` and so on.
@@ -35,14 +36,14 @@ pub struct Finding {
     pub trace: Vec<Step>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Step {
     pub location: Location,
     pub message: String,
 }
 
 /// Lines and columns count from 1, columns in Unicode characters. The end is exclusive.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Location {
     pub path: String,
     pub line: u32,
@@ -50,10 +51,11 @@ pub struct Location {
     pub end_line: u32,
     pub end_column: u32,
     /// The text of the first line, as it was analyzed, so that no client has to decode the file again.
+    /// It is cut at 4 KB, so a column may lie past its end.
     pub line_text: String,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Note {
     pub path: String,
     /// 1 where it concerns the whole file.
@@ -61,7 +63,7 @@ pub struct Note {
     pub message: String,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Stats {
     /// All source files found.
     pub files: u64,
@@ -77,7 +79,7 @@ pub struct Stats {
     pub unresolved_calls: u64,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Inference {
     pub errors_before: u64,
     pub annotations: Vec<Note>,
@@ -88,7 +90,7 @@ pub struct Inference {
     pub is_annotation_jar_missing: bool,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ResolvedCall {
     pub path: String,
     pub line: u32,

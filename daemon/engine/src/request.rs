@@ -41,8 +41,11 @@ pub struct Inputs {
     /// annotated by default.
     pub module_outputs: Vec<PathBuf>,
     pub jdk: PathBuf,
-    /// Globs, matched against paths relative to the request's base. Such files serve as context only.
+    /// Globs, absolute or relative to the request's base. The files that they match, or that are in a folder
+    /// that they match, serve as context only.
     pub excludes: Vec<String>,
+    /// The roots are those that a build compiles, so nothing in them is skipped as ignored or as build output.
+    pub is_from_build: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -99,4 +102,7 @@ pub enum Failure {
     Cancelled,
     /// The request cannot be served as it stands; the message names the cause.
     Refused(String),
+    /// A refusal that is no fault in one module of many: it has no source files, or all are excluded or outside
+    /// the annotated packages.
+    NothingToCheck(String),
 }

@@ -4,8 +4,10 @@ use std::fs::Metadata;
 use std::path::Path;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-/// Longer than the coarsest clock of a file system, which is FAT's 2 seconds.
-const CLOCK_TICK: Duration = Duration::from_millis(2100);
+/// Longer than the tick of a file system that keeps whole seconds; FAT's is 2 seconds.
+const COARSE_TICK: Duration = Duration::from_millis(2100);
+/// Longer than the tick of any other: they take their times from a clock that moves every 1 to 16 ms.
+const FINE_TICK: Duration = Duration::from_millis(50);
 
 /// A file's size, times and identity, taken before its contents are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,7 +25,10 @@ impl Stamp {
     pub fn new(metadata: &Metadata, now: SystemTime) -> Stamp {
         let modified = metadata.modified().map_or(nanoseconds(now), nanoseconds);
         let (changed, inode) = change_time_and_inode(metadata).unwrap_or((modified, 0));
-        let is_recent = |time: i64| time.abs_diff(nanoseconds(now)) < CLOCK_TICK.as_nanos() as u64;
+        let is_recent = |time: i64| {
+            let tick = if time % 1_000_000_000 == 0 { COARSE_TICK } else { FINE_TICK };
+            u128::from(time.abs_diff(nanoseconds(now))) < tick.as_nanos()
+        };
         let is_racy = is_recent(modified) || is_recent(changed) || changed > nanoseconds(now);
         Stamp { size: metadata.len(), modified, changed, inode, is_racy }
     }
@@ -66,4 +71,18 @@ fn change_time_and_inode(metadata: &Metadata) -> Option<(i64, u64)> {
 #[cfg(not(unix))]
 fn change_time_and_inode(_: &Metadata) -> Option<(i64, u64)> {
     None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stamp_taken_within_the_tick_of_a_write_vouches_for_nothing() {
+        let metadata = tempfile::tempfile().unwrap().metadata().unwrap();
+        let after = |delay| Stamp::new(&metadata, metadata.modified().unwrap() + delay);
+        let (early, late) = (after(Duration::from_millis(10)), after(COARSE_TICK * 2));
+        assert!(!early.vouches_for(&early) && !early.vouches_for(&late));
+        assert!(late.vouches_for(&late));
+    }
 }

@@ -212,7 +212,8 @@ impl Library {
         self.has_builtin && builtin::has_member(name) || self.user_members.contains(&name)
     }
 
-    fn ancestors(&self, classes: &dyn Classes, class: Name) -> Vec<Name> {
+    /// The classes whose stubs can apply to this one: itself and its ancestors, also those that only stubs name.
+    pub fn ancestors(&self, classes: &dyn Classes, class: Name) -> Vec<Name> {
         ancestors(&WithStubs { classes, library: self }, class)
     }
 }
