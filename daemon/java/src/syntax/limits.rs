@@ -6,7 +6,7 @@ use crate::ir::Span;
 pub const MAX_FILE_BYTES: u64 = 32 << 20;
 
 /// Bounds the memory of the syntax tree, which dense code needs far more of than comments do.
-pub const MAX_TOKENS: usize = 3_000_000;
+pub const MAX_TOKENS: usize = 2_000_000;
 
 /// Parentheses, brackets and braces that are open at once.
 pub const MAX_BRACKET_DEPTH: usize = 10_000;

@@ -1,9 +1,11 @@
 //! From the text of a Java file (Java 8 to 25) to its IR. The entry point is [`parse`].
 //!
-//! The steps: `unicode` translates escapes, `tokens` finds the tokens, `outline` respells them in a form that
-//! the grammar reads quickly and correctly, `tree` runs tree-sitter, `lower` builds the IR of what is written,
-//! and `generate` adds the members that the language and Lombok supply.
+//! The steps: `unicode` translates escapes, `tokens` finds the tokens, `braces` mends them if need be,
+//! `outline` respells them in a form that the grammar reads quickly and correctly, `tree` runs
+//! tree-sitter, `lower` builds the IR of what is written, and `generate` adds the members that the language
+//! and Lombok supply.
 
+mod braces;
 mod generate;
 mod grammar;
 pub mod limits;
@@ -49,10 +51,10 @@ pub fn parse(text: &str, file_stem: &str) -> Parsed {
     let mut errors = Errors::default();
     let source = Translated::new(text, &mut errors);
     let mut ir = build(&source.text, file_stem, &mut errors).unwrap_or_else(|refusal| {
-        errors = Errors(vec![refusal]);
+        errors.list = vec![refusal];
         FileIr::default()
     });
-    let mut errors = errors.0;
+    let mut errors = errors.list;
     errors.sort_by_key(|error| error.span.start);
     errors.dedup_by_key(|error| error.span.start);
     if source.has_escapes() {
@@ -78,7 +80,11 @@ pub(crate) fn tokenize(text: &str) -> Option<Vec<Token>> {
 /// Fails if the file is past one of the [`limits`].
 fn build(text: &str, file_stem: &str, errors: &mut Errors) -> Result<FileIr, SyntaxError> {
     let tokens = tokens::scan(text, errors)?;
+    errors.end_stage();
+    let tokens = braces::balance(text, tokens, errors);
+    errors.end_stage();
     let tree = tree::Tree::parse(text, &tokens, errors)?;
+    errors.end_stage();
     drop(tokens);
     let mut unit = lower::lower(tree.root(), file_stem, errors)?;
     generate::add_members(&mut unit);
@@ -87,19 +93,27 @@ fn build(text: &str, file_stem: &str, errors: &mut Errors) -> Result<FileIr, Syn
 
 /// The first errors of a file. Further ones would tell the reader nothing.
 #[derive(Default)]
-struct Errors(Vec<SyntaxError>);
+struct Errors {
+    list: Vec<SyntaxError>,
+    is_closed: bool,
+}
 
 impl Errors {
-    const MAX: usize = 20;
+    const MAX: usize = 10;
 
     fn report(&mut self, span: Span, message: impl Into<String>) {
-        if self.0.len() < Self::MAX {
-            self.0.push(SyntaxError::new(span, message));
+        if !self.is_closed && self.list.len() < Self::MAX {
+            self.list.push(SyntaxError::new(span, message));
         }
     }
 
+    /// What later stages would find in a broken file follows from what was found so far.
+    fn end_stage(&mut self) {
+        self.is_closed = !self.is_empty();
+    }
+
     fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.list.is_empty()
     }
 }
 

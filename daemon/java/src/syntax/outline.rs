@@ -51,11 +51,12 @@ struct Context<'a> {
 
 impl<'a> Context<'a> {
     fn spelling(&self, index: usize) -> &'a [u8] {
-        match self.tokens[index].kind {
+        match &self.tokens[index].kind {
+            TokenKind::Symbol(symbol) => std::slice::from_ref(symbol),
             TokenKind::Literal => LITERAL,
             TokenKind::Word if self.looks_like_cast(index) => b"this",
             TokenKind::Word if self.is_keyword_used_as_name(index) => IDENTIFIER,
-            TokenKind::Word | TokenKind::Symbol(_) => self.text(index),
+            TokenKind::Word => self.text(index),
         }
     }
 
@@ -115,7 +116,14 @@ impl<'a> Context<'a> {
             b"when" => {
                 !(self.is_word(index.wrapping_sub(1)) || previous() == b")") || next(1) == b"."
             }
-            b"yield" | b"transitive" => next(1) == b".",
+            b"yield" => next(1) == b".",
+            b"transitive" => !self.is_word(index + 1),
+            // The grammar lacks `try (this)`.
+            b"this" => {
+                matches!(next(1), b")" | b";")
+                    && (previous() == b";"
+                        || previous() == b"(" && self.text(index.wrapping_sub(2)) == b"try")
+            }
             _ => false,
         }
     }

@@ -75,7 +75,7 @@ impl<'a> Tree<'a> {
         let mut tree = Tree { text, nodes: Vec::with_capacity(tokens.len() * 3 / 2) };
         tree.copy(&parsed, &outline, errors)?;
         if parsed.root_node().has_error() && errors.is_empty() {
-            errors.report(tree.root().span(), "this is not valid Java");
+            errors.report(tree.root().span(), "syntax error");
         }
         Ok(tree)
     }
@@ -100,10 +100,8 @@ impl<'a> Tree<'a> {
                 start: outline.origins[node.start_byte()],
                 end: outline.origins[node.end_byte()],
             };
-            if has_error && node.is_missing() {
-                errors.report(span(), format!("expected `{}`", node.kind()));
-            } else if has_error && node.is_error() {
-                errors.report(span(), "this is not valid Java");
+            if has_error {
+                self.report_fault(node, span(), errors);
             }
             let kind = grammar.kinds.get(node.kind_id() as usize).unwrap_or(&Some(Kind::Error));
             if let Some(kind) = *kind {
@@ -127,6 +125,21 @@ impl<'a> Tree<'a> {
                 self.nodes[parent].after = self.nodes.len() as u32;
                 cursor.goto_parent();
             }
+        }
+    }
+
+    /// Of stretches that could not be parsed and hold each other, the innermost is nearest to the cause.
+    fn report_fault(&self, node: tree_sitter::Node, span: Span, errors: &mut Errors) {
+        if node.is_missing() {
+            let expected =
+                if node.is_named() { "a name".to_owned() } else { format!("`{}`", node.kind()) };
+            errors.report(span, format!("expected {expected} here"));
+        } else if node.is_error() && !node.children(&mut node.walk()).any(|child| child.has_error())
+        {
+            let text = self.slice(span).lines().next().unwrap_or_default();
+            let start: String =
+                text.chars().take(30).map(|c| if c.is_control() { '?' } else { c }).collect();
+            errors.report(span, format!("syntax error at `{}`", start.trim_end()));
         }
     }
 

@@ -2,3 +2,5 @@ mod class_files;
 mod class_paths;
 mod edits;
 mod jdk;
+mod sources;
+mod syntax;

@@ -41,6 +41,7 @@ impl Lowerer<'_> {
     /// Gives up before it lowers any part, so that every expression in the arena has a parent.
     fn try_expr(&mut self, node: Node) -> Option<Expr> {
         Some(match node.kind() {
+            Kind::Identifier if node.text() == "this" => Expr::This(None),
             Kind::Identifier => self.name(node),
             Kind::Literal => self.literal(node),
             Kind::Boolean => Expr::Literal(Constant::Boolean(node.text() == "true")),
