@@ -60,7 +60,9 @@ fn assert_none(faults: impl IntoIterator<Item = String>) {
 
 #[test]
 fn every_entry_matches_a_real_member() {
-    let warnings = STUBS.files.iter().flat_map(|file| {
+    let has_jdk_25 = GENERATIONS[0].contains("java.lang.IO".into());
+    let files = STUBS.files.iter().filter(|file| has_jdk_25 || file.path != "jdk-25.astub");
+    let warnings = files.flat_map(|file| {
         let mut census = Census::default();
         for stub in &file.stubs {
             GENERATIONS.iter().for_each(|classes| census.count(classes, stub, &|_| true));

@@ -206,7 +206,8 @@ fn a_bad_entry_is_named_and_the_rest_loads() {
 #[test]
 fn the_manuals_examples_have_no_fault() {
     let manual = include_str!("../../../../../docs/stubs.md");
-    let examples: Vec<_> = manual.split("```java\n").skip(1).filter_map(|it| it.split("```").next()).collect();
+    let examples: Vec<_> =
+        manual.split("```java\n").skip(1).filter_map(|it| it.split("```").next()).collect();
     assert!(examples.len() > 5);
     for example in examples {
         assert!(!library(example).user_stubs.is_empty(), "{example}");
