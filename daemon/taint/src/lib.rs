@@ -6,9 +6,13 @@ pub mod check;
 pub mod finding;
 pub mod kind;
 pub mod library;
+mod lower;
 pub mod model;
 pub mod options;
 pub mod qualifier;
+pub mod scan;
 pub mod slot;
 mod stub;
 pub mod summary;
+
+pub use lower::summarize;

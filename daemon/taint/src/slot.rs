@@ -36,6 +36,10 @@ pub enum Part {
     Pattern,
     /// What is stored under the key `class` in a session or a like store.
     Attribute,
+    /// All that a call is given. `scan` passes it on to the result if the sources have no code for the method.
+    Inputs,
+    /// What the method throws. It only names an origin.
+    Thrown,
     /// A local variable. It only names a step or a requirement.
     Local,
 }
@@ -99,6 +103,9 @@ impl SlotInfo {
                 format!("type parameter `{}` of `{class}`", self.member_name)
             }
             Part::CastTo(_) => format!("an unchecked cast to `{}` in `{class}`", self.member_name),
+            Part::Inputs => format!("an argument of `{member}`"),
+            Part::Thrown => format!("an exception from `{member}`"),
+            Part::Local if self.member_name.is_empty() => "the written type".to_owned(),
             Part::Captured | Part::Local => format!("`{}`", self.member_name),
             Part::Inherited => format!("the inherited state of `{class}`"),
             Part::Pattern => format!("pattern `{member}`"),

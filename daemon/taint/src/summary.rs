@@ -20,7 +20,7 @@ pub struct FileSummary {
     pub open_slots: Vec<OpenSlot>,
     /// Classes that a framework or a deserializer fills.
     pub filled_classes: Vec<Name>,
-    /// Abstract methods that a lambda or method reference implements.
+    /// Methods that have code here but perhaps no summary: a lambda implements them, or nothing flows.
     pub implemented: Vec<MethodId>,
     /// The types of thrown and caught objects, each as a class followed by its ancestors.
     pub exceptions: Vec<Box<[Name]>>,
@@ -239,8 +239,6 @@ pub struct Call {
     pub method: MethodId,
     /// The static class of the receiver, if the call can reach an override.
     pub dispatch: Option<Name>,
-    /// With no code for it in the sources, `scan` takes the call for polymorphic.
-    pub is_polymorphic_if_absent: bool,
     /// The first of [`Summary::handlers`] to try for what it throws.
     pub handler: Option<u32>,
     pub pos: Pos,

@@ -1,0 +1,169 @@
+//! Overrides. Each becomes a bridge: a body for the overridden method that just calls the override.
+
+use super::Lowerer;
+use super::call::{Invocation, Operand, Style};
+use super::callee::Callee;
+use super::class::variables;
+use super::file::File;
+use super::graph::Filter;
+use super::heap::{Place, Put};
+use super::shape::{Bindings, Shape, Shapes};
+use super::slots::{Access, Declaration};
+use crate::kind::Kinds;
+use crate::qualifier::Qualifier;
+use crate::summary::Rule;
+use smallvec::SmallVec;
+use tainttyper_java::hierarchy;
+use tainttyper_java::info::{ClassInfo, MethodId};
+use tainttyper_java::ir::{ClassDecl, MethodDecl, Modifiers, Pos};
+use tainttyper_java::types::Type;
+
+struct Override<'c> {
+    /// The class in which the two meet. It may inherit the overriding method.
+    class: &'c ClassInfo,
+    method: MethodId,
+    overridden: MethodId,
+    /// Absent if the class inherits the method.
+    decl: Option<&'c MethodDecl>,
+    pos: Pos,
+    /// No other override lies between the two. `check` needs only these, since subtyping is transitive.
+    is_direct: bool,
+    suppressed: Kinds,
+}
+
+impl File<'_> {
+    pub fn bridge_overrides(
+        &mut self,
+        class: &ClassInfo,
+        decl: &ClassDecl,
+        method: MethodId,
+        suppressed: Kinds,
+    ) {
+        let method_decl = &decl.methods[usize::from(method.index)];
+        let all = self.overridden(class, method);
+        for &overridden in all.iter() {
+            let is_between = |other: &MethodId| {
+                other.class != overridden.class
+                    && self.is_annotated(other.class)
+                    && self.is_subclass(other.class, overridden.class)
+            };
+            let is_direct = !all.iter().any(is_between);
+            let (decl, pos) = (Some(method_decl), method_decl.pos);
+            self.bridge(&Override { class, method, overridden, decl, pos, is_direct, suppressed });
+        }
+    }
+
+    pub fn bridge_inherited(&mut self, class: &ClassInfo, decl: &ClassDecl, suppressed: Kinds) {
+        if decl.superclass.is_none() || decl.interfaces.is_empty() {
+            return;
+        }
+        for (method, overridden) in hierarchy::inherited_implementations(self.classes, class.name) {
+            if self.is_annotated(method.class) || self.is_annotated(overridden.class) {
+                let pos = decl.pos;
+                self.bridge(&Override {
+                    class,
+                    method,
+                    overridden,
+                    decl: None,
+                    pos,
+                    is_direct: true,
+                    suppressed,
+                });
+            }
+        }
+    }
+
+    fn bridge(&mut self, bridge: &Override) {
+        let (Some(sub), Some(sup)) =
+            (self.callee(None, bridge.method), self.callee(None, bridge.overridden))
+        else {
+            return;
+        };
+        // A library's callback reaches an anonymous class through its type arguments, which is more precise.
+        let is_callback = self.is_anonymous(bridge.class.name)
+            && !sup.has_slots
+            && !sup.class.type_params.is_empty();
+        let lineage = if is_callback {
+            Box::default()
+        } else {
+            self.facts(bridge.class.name).ancestors.as_slice().into()
+        };
+        let member = (bridge.class.name, sub.method().name);
+        let mut lowerer =
+            Lowerer::new(self, bridge.overridden, member, bridge.pos, bridge.suppressed);
+        lowerer.bridge_body(bridge, &sub, &sup);
+        if !bridge.is_direct {
+            lowerer.graph.restrict(Filter::SCAN);
+        }
+        lowerer.finish(Some(lineage));
+    }
+}
+
+impl Lowerer<'_, '_> {
+    fn bridge_body(&mut self, bridge: &Override, sub: &Callee, sup: &Callee) {
+        let (method, pos) = (sup.method(), bridge.pos);
+        let receiver = Declaration::receiver(sup.id, method, &sup.this_type);
+        let receiver = self.declared(&receiver, Access::Get, &Bindings::new(), pos);
+        let this = self.as_subclass(receiver, bridge.class);
+        self.this = Some(this);
+        let bindings = self.member_bindings(this, &sup.class);
+
+        let mut args = SmallVec::new();
+        for index in 0..method.params.len() {
+            let pos =
+                bridge.decl.and_then(|decl| decl.params.get(index)).map_or(pos, |param| param.pos);
+            let mut shape = self.declared(
+                &Declaration::param(sup.id, method, index),
+                Access::Get,
+                &bindings,
+                pos,
+            );
+            let modelled =
+                sup.model.as_ref().and_then(|model| model.params.get(index)?.qualifier_over(&[]));
+            if let Some(Qualifier::Untainted(safe)) = modelled {
+                // Callers are held to the stub's sink.
+                let value = self.read(shape.place);
+                let (checked, scanned) = (Filter { kinds: !safe, ..Filter::CHECK }, Filter::SCAN);
+                let (checked, scanned) =
+                    (self.graph.filtered(value, checked), self.graph.filtered(value, scanned));
+                shape = shape.at(Place::Value(self.graph.join(checked, scanned)));
+            }
+            args.push(Operand::new(shape, pos, Rule::OverrideParam));
+        }
+
+        let receiver = Some(Operand::new(this, pos, Rule::OverrideReceiver));
+        let result_type = &sub.method().result.ty;
+        let returned =
+            self.invoke(sub, &Invocation::new(pos, Style::Direct, receiver, args, result_type));
+        if method.result.ty == Type::Void {
+            return;
+        }
+        let declaration = Declaration::result(sup.id, method);
+        let result = self.declared(&declaration, Access::Set, &bindings, pos);
+        let site = self.site(pos, Rule::OverrideReturn);
+        self.flow(returned, result, site);
+        let modelled = sup.model.as_ref().and_then(|model| model.result.qualifier_over(&[]));
+        if let Some(qualifier @ Qualifier::Untainted(_)) = modelled.filter(|_| self.promises(sup)) {
+            let (value, sink) = (self.text(returned), self.sink(declaration.top, qualifier, pos));
+            self.write_node(sink, Put { filter: Filter::CHECK, ..Put::new(value, site) });
+        }
+    }
+
+    /// Whether a stub's `@Untainted` result binds overrides. Where the stub leaves the library default in
+    /// force, it only describes the library's own implementations.
+    fn promises(&self, overridden: &Callee) -> bool {
+        overridden.model.as_ref().is_some_and(|model| !model.is_polymorphic)
+            && !overridden.method().modifiers.contains(Modifiers::STATIC)
+    }
+
+    /// The receiver of an overridden method as an instance of the overriding class.
+    fn as_subclass(&mut self, receiver: Shape, class: &ClassInfo) -> Shape {
+        let this = Shape::leaf(class.name, self.file.class_traits(class.name), receiver.place);
+        if class.type_params.is_empty() {
+            return this;
+        }
+        let blanks: Shapes = variables(class).map(|_| Shape::opaque(Place::CLEAN)).collect();
+        let like = self.with_args(this, &blanks);
+        self.aligned(receiver, like)
+    }
+}

@@ -1,0 +1,185 @@
+//! What a call needs to know of the method that it calls.
+
+use super::file::{File, Traits};
+use super::slots::has_qualifier;
+use crate::model::{MethodModel, ValueModel};
+use crate::qualifier::Qualifier;
+use smallvec::SmallVec;
+use std::rc::Rc;
+use std::sync::Arc;
+use tainttyper_java::Name;
+use tainttyper_java::hierarchy;
+use tainttyper_java::info::{ClassInfo, MethodId, MethodInfo, TypeAnnotation};
+use tainttyper_java::ir::{ClassKind, Modifiers};
+use tainttyper_java::types::{Type, TypeVariable};
+
+pub struct Callee {
+    pub id: MethodId,
+    pub class: Arc<ClassInfo>,
+    pub this_type: Type,
+    pub model: Option<Arc<MethodModel>>,
+    /// It is annotated code. Otherwise the library default or its model applies.
+    pub has_slots: bool,
+    /// Its type variables that no parameter supplies.
+    pub unfed: SmallVec<[TypeVariable; 1]>,
+}
+
+impl Callee {
+    pub fn method(&self) -> &MethodInfo {
+        &self.class.methods[usize::from(self.id.index)]
+    }
+
+    pub fn has_body(&self) -> bool {
+        self.class.is_source
+            && !self.method().modifiers.intersects(Modifiers::ABSTRACT | Modifiers::NATIVE)
+    }
+
+    pub fn can_be_overridden(&self) -> bool {
+        let method = self.method();
+        !method.modifiers.intersects(Modifiers::STATIC | Modifiers::PRIVATE | Modifiers::FINAL)
+            && !self.class.modifiers.contains(Modifiers::FINAL)
+            && method.name != "<init>"
+    }
+}
+
+impl File<'_> {
+    pub fn callee(&mut self, receiver: Option<Name>, id: MethodId) -> Option<Rc<Callee>> {
+        let key = (receiver.filter(|&class| class != id.class && !class.is_empty()), id);
+        if let Some(known) = self.callees.get(&key) {
+            return known.clone();
+        }
+        let callee = self.find_callee(key.0, id).map(Rc::new);
+        self.callees.insert(key, callee.clone());
+        callee
+    }
+
+    fn find_callee(&mut self, receiver: Option<Name>, id: MethodId) -> Option<Callee> {
+        let class = self.info(id.class)?;
+        let method = class.methods.get(usize::from(id.index))?;
+        let model = self.library.method(self.classes, receiver, id);
+        // An override with a body or qualifiers speaks for itself, unless a stub is about its very class.
+        let is_silent = method.modifiers.contains(Modifiers::ABSTRACT) && !has_qualifiers(method);
+        let is_modelled = model.is_some() && (is_silent || self.library.describes(id.class));
+        let is_enum_lookup = class.kind == ClassKind::Enum
+            && method.modifiers.contains(Modifiers::STATIC)
+            && matches!(
+                (method.name.as_str(), method.params.len()),
+                ("values", 0) | ("valueOf", 1)
+            )
+            && (method.modifiers.contains(Modifiers::GENERATED) || !class.is_source);
+        let has_slots = self.is_annotated(id.class) && !is_enum_lookup && !is_modelled;
+        let model = model.or_else(|| {
+            (!has_slots && has_qualifiers(method)).then(|| Arc::new(written_model(method)))
+        });
+        let unfed = unfed_variables(self, id, method);
+        Some(Callee { id, this_type: hierarchy::this_type(&class), class, model, has_slots, unfed })
+    }
+
+    /// All that a method of this file overrides.
+    pub fn overridden(&mut self, class: &ClassInfo, id: MethodId) -> Rc<[MethodId]> {
+        let method = &class.methods[usize::from(id.index)];
+        if method.modifiers.intersects(Modifiers::STATIC | Modifiers::PRIVATE)
+            || method.name == "<init>"
+        {
+            return Rc::default();
+        }
+        let classes = self.classes;
+        self.overridden
+            .entry(id)
+            .or_insert_with(|| hierarchy::overridden(classes, id).into())
+            .clone()
+    }
+
+    /// Whether a position of the type is a variable that `is_meant` accepts.
+    pub fn mentions(&mut self, ty: &Type, is_meant: &dyn Fn(TypeVariable) -> bool) -> bool {
+        match ty {
+            Type::Variable(variable) => is_meant(*variable),
+            Type::Array(inner) | Type::Extends(inner) | Type::Super(inner) => {
+                self.mentions(inner, is_meant)
+            }
+            Type::Parameterized(ty) => {
+                !self.class_traits(ty.class).contains(Traits::TYPE_TOKEN)
+                    && ty.args.iter().any(|arg| self.mentions(arg, is_meant))
+            }
+            _ => false,
+        }
+    }
+}
+
+pub fn unfed_variables(
+    file: &mut File,
+    id: MethodId,
+    method: &MethodInfo,
+) -> SmallVec<[TypeVariable; 1]> {
+    let bounds = method.type_params.iter().flat_map(|param| &param.bounds);
+    let suppliers = || {
+        method
+            .params
+            .iter()
+            .map(|param| &param.ty)
+            .chain(bounds.clone().filter(|_| !method.params.is_empty()))
+    };
+    let variables = method_variables(id, method);
+    variables
+        .filter(|&variable| {
+            let own_bounds = &method.type_params[usize::from(variable.index)].bounds;
+            let mut others =
+                suppliers().filter(|ty| !own_bounds.iter().any(|own| std::ptr::eq(own, *ty)));
+            !others.any(|ty| file.mentions(&ty.ty, &|other| other == variable))
+        })
+        .collect()
+}
+
+pub fn method_variables(
+    id: MethodId,
+    method: &MethodInfo,
+) -> impl Iterator<Item = TypeVariable> + use<> {
+    (0..method.type_params.len() as u16).map(move |index| TypeVariable {
+        class: id.class,
+        method: Some(id.index),
+        index,
+    })
+}
+
+fn has_qualifiers(method: &MethodInfo) -> bool {
+    has_qualifier(&method.result.annotations)
+        || has_qualifier(&method.receiver)
+        || method.params.iter().any(|param| has_qualifier(&param.ty.annotations))
+}
+
+/// Qualifiers written outside the annotated packages work like a stub.
+fn written_model(method: &MethodInfo) -> MethodModel {
+    let value = |annotations: &[TypeAnnotation]| {
+        let qualifier = |written: &TypeAnnotation| {
+            Some((written.path.clone(), Qualifier::of(&written.annotation)?.ok()?))
+        };
+        ValueModel {
+            qualifiers: annotations.iter().filter_map(qualifier).collect(),
+            ..ValueModel::default()
+        }
+    };
+    MethodModel {
+        receiver: value(&method.receiver),
+        params: method.params.iter().map(|param| value(&param.ty.annotations)).collect(),
+        result: value(&method.result.annotations),
+        is_polymorphic: true,
+        ..MethodModel::default()
+    }
+}
+
+impl ValueModel {
+    /// What is written at a position, or else at the nearest one around it.
+    pub(super) fn qualifier_over(&self, path: &[u8]) -> Option<Qualifier> {
+        if self.qualifiers.is_empty() {
+            return None;
+        }
+        (0..=path.len()).rev().find_map(|depth| {
+            let here = self.qualifiers.iter().filter(|(at, _)| **at == path[..depth]);
+            here.map(|(_, qualifier)| *qualifier).reduce(Qualifier::and)
+        })
+    }
+
+    pub(super) fn is_poly(&self) -> bool {
+        self.qualifiers.iter().any(|(_, qualifier)| matches!(qualifier, Qualifier::Poly(_)))
+    }
+}

@@ -1,0 +1,214 @@
+//! Names and fields.
+
+use super::Lowerer;
+use super::file::Traits;
+use super::graph::Filter;
+use super::heap::Place;
+use super::shape::{Bindings, Shape};
+use super::slots::{Access, Declaration, has_qualifier, plain_slot};
+use crate::kind::SourceGroups;
+use crate::model::ValueModel;
+use crate::qualifier::Qualifier;
+use crate::slot::{Declared, Part, Slot, SlotInfo};
+use std::sync::Arc;
+use tainttyper_java::info::{ClassInfo, FieldId, FieldInfo};
+use tainttyper_java::ir::{Expr, ExprId, Modifiers, Pos};
+use tainttyper_java::typed::Meaning;
+use tainttyper_java::types::Type;
+
+/// Whether a field is as untainted as its initializer (the paper's section 4.2).
+pub fn follows_initializer(field: &FieldInfo) -> bool {
+    field.modifiers.contains(Modifiers::STATIC | Modifiers::FINAL) && field.has_initializer
+}
+
+impl<'a> Lowerer<'a, '_> {
+    /// The value of a name, simple or qualified.
+    pub fn variable(&mut self, id: ExprId) -> Shape {
+        let (ty, pos) = (self.type_of(id), Pos::Expr(id));
+        match *self.meaning(id) {
+            Meaning::Local(local) => self.local_value(local, pos),
+            Meaning::Type | Meaning::Package => Shape::null(),
+            Meaning::Field { field, .. } => {
+                let receiver = self.field_receiver(id);
+                let shape = self.field(field, receiver, pos);
+                self.settled(shape, ty)
+            }
+            Meaning::ArrayLength => {
+                let value = self.field_receiver(id).and_then(|array| self.read(array.place));
+                self.scalar(ty, value)
+            }
+            _ => self.unresolved_variable(id),
+        }
+    }
+
+    fn field_receiver(&mut self, id: ExprId) -> Option<Shape> {
+        let receiver = match (self.syntax(id), self.meaning(id)) {
+            (Expr::Select { target, .. }, _) => self.receiver_value(*target),
+            (_, Meaning::Field { this, .. }) => this.map(|class| self.this(class)),
+            _ => None,
+        };
+        self.pos = Pos::Expr(id);
+        receiver
+    }
+
+    fn unresolved_variable(&mut self, id: ExprId) -> Shape {
+        let (name, target) = match *self.syntax(id) {
+            Expr::Select { target, name } => (name, Some(target)),
+            Expr::Name(name) => (name, None),
+            _ => return Shape::null(),
+        };
+        let owner = target.and_then(|target| self.type_of(target).class_name());
+        let owner = owner.or_else(|| self.file.typed.unresolved_owners.get(&id).copied());
+        let receiver = match target {
+            Some(_) => self.field_receiver(id),
+            // By convention this is a class or a constant, and anything else is an inherited field.
+            None if name.starts_with(char::is_uppercase) => None,
+            None => Some(self.this(self.member.0)),
+        };
+        let model = owner
+            .and_then(|owner| self.file.library.unresolved_field(self.file.classes, owner, name));
+        match (owner.zip(model), receiver) {
+            (Some((owner, model)), _) => {
+                let slot = plain_slot(owner, Slot::NO_MEMBER, Part::Field, name);
+                self.modelled_field(&Type::Unknown, &model, slot, Access::Get)
+            }
+            (None, Some(receiver)) => Shape::opaque(self.library_state(receiver)),
+            (None, None) => Shape::opaque(Place::CLEAN),
+        }
+    }
+
+    /// For an assignment to a field: its value now, if that is wanted, and the target.
+    pub fn assigned_field(&mut self, id: ExprId, wants_value: bool) -> (Option<Shape>, Shape) {
+        let Meaning::Field { field, .. } = *self.meaning(id) else {
+            let shape = self.expr(id);
+            return (Some(shape), shape);
+        };
+        let (receiver, pos) = (self.field_receiver(id), Pos::Expr(id));
+        (
+            wants_value.then(|| self.field(field, receiver, pos)),
+            self.field_target(field, receiver, pos),
+        )
+    }
+
+    pub fn field(&mut self, id: FieldId, receiver: Option<Shape>, pos: Pos) -> Shape {
+        self.field_shape(id, receiver, Access::Get, pos)
+    }
+
+    pub fn field_target(&mut self, id: FieldId, receiver: Option<Shape>, pos: Pos) -> Shape {
+        self.field_shape(id, receiver, Access::Set, pos)
+    }
+
+    fn field_shape(
+        &mut self,
+        id: FieldId,
+        receiver: Option<Shape>,
+        access: Access,
+        pos: Pos,
+    ) -> Shape {
+        self.pos = pos;
+        let Some(class) = self.file.info(id.class) else { return Shape::opaque(Place::CLEAN) };
+        let field = &class.fields[usize::from(id.index)];
+        let receiver = receiver.filter(|_| !field.modifiers.contains(Modifiers::STATIC));
+        let mut declaration = Declaration::field(&class, id.index);
+        if let Some(model) = self.file.library.field(self.file.classes, id) {
+            return self.modelled_field(declaration.ty, &model, declaration.top, access);
+        }
+        if field.modifiers.contains(Modifiers::ENUM_CONSTANT) {
+            return self.untainted_by_default(declaration.ty, declaration.top);
+        }
+        let bindings =
+            receiver.map(|receiver| self.member_bindings(receiver, &class)).unwrap_or_default();
+        let is_written = has_qualifier(declaration.annotations);
+        if !is_written && !self.file.is_annotated(id.class) {
+            return self.library_field(&declaration, receiver, &bindings);
+        }
+        if !self.file.options.no_untainted_defaults {
+            if field.constant.is_some() && !is_written {
+                return self.scalar(declaration.ty, None);
+            }
+            if follows_initializer(field) {
+                declaration.unwritten = Declared::Solved;
+            }
+        }
+        let shape = self.declared(&declaration, access, &bindings, pos);
+        match receiver {
+            Some(receiver) if access == Access::Get => {
+                self.with_taint_of_owner(shape, receiver, &declaration)
+            }
+            _ => shape,
+        }
+    }
+
+    /// For `scan`, an object that came from a source is tainted in all its fields.
+    fn with_taint_of_owner(
+        &mut self,
+        field: Shape,
+        owner: Shape,
+        declaration: &Declaration,
+    ) -> Shape {
+        if owner.is(Traits::HARMLESS) {
+            return field;
+        }
+        let written = declaration
+            .annotations
+            .iter()
+            .filter_map(|written| Qualifier::of(&written.annotation)?.ok());
+        let safe = written.map(Qualifier::safe_for).collect();
+        let taint = self.read(owner.place);
+        let Some(taint) =
+            self.graph.filtered(taint, Filter { kinds: Filter::SCAN.kinds - safe, ..Filter::SCAN })
+        else {
+            return field;
+        };
+        self.map_places(field, &mut |this, part| this.either(part.place, Place::Value(Some(taint))))
+    }
+
+    /// A library's field is part of its object, and a static one is untainted.
+    fn library_field(
+        &mut self,
+        declaration: &Declaration,
+        receiver: Option<Shape>,
+        bindings: &Bindings,
+    ) -> Shape {
+        let Some(receiver) = receiver else { return self.fresh(declaration.ty, None) };
+        let state = self.library_state(receiver);
+        self.build(declaration.ty, bindings, &mut |_, position, shape| {
+            if position.is_bound { shape } else { shape.at(state) }
+        })
+    }
+
+    fn modelled_field(
+        &mut self,
+        ty: &Type,
+        model: &ValueModel,
+        slot: SlotInfo,
+        access: Access,
+    ) -> Shape {
+        let pos = self.pos;
+        self.build(ty, &[], &mut |this, position, shape| {
+            let written = model.qualifier_over(position.path);
+            let value = match written {
+                _ if !model.source.is_empty() => this.source(slot, model.source, pos),
+                Some(Qualifier::Tainted) => this.source(slot, SourceGroups::empty(), pos),
+                _ => this.unknown(slot, pos),
+            };
+            match written {
+                Some(qualifier @ Qualifier::Untainted(safe)) => {
+                    let (value, sink) = (
+                        this.graph.filtered(value, Filter::of(!safe)),
+                        this.sink(slot, qualifier, pos),
+                    );
+                    shape.at(this.heap.port(value, sink, Filter::ALL))
+                }
+                _ if access == Access::Set => shape,
+                _ => this.placed(position, shape, value),
+            }
+        })
+    }
+
+    /// The declaration of a field that an expression names.
+    pub fn named_field(&mut self, expr: ExprId) -> Option<(FieldId, Arc<ClassInfo>)> {
+        let Meaning::Field { field, .. } = *self.meaning(expr) else { return None };
+        Some((field, self.file.info(field.class)?))
+    }
+}

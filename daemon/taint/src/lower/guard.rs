@@ -1,0 +1,453 @@
+//! Conditions, and the guards among them: where a test holds, the local that it tested is clean.
+
+use super::call::{Invocation, Operand};
+use super::env::{Binding, BindingId, Env};
+use super::field::follows_initializer;
+use super::file::{KNOWN, Traits};
+use super::graph::{Filter, SiteId, Value};
+use super::heap::{Place, Put};
+use super::shape::Shape;
+use super::slots::plain_slot;
+use super::{Lowerer, deep, regex};
+use crate::kind::{Kinds, SourceGroups};
+use crate::slot::{Declared, Part, SlotInfo};
+use crate::summary::NodeKind;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use tainttyper_java::constant::Constant;
+use tainttyper_java::info::{FieldId, FieldInfo};
+use tainttyper_java::ir::{BinaryOp, Call, Expr, ExprId, LambdaBody, LocalId, Pos, UnaryOp};
+use tainttyper_java::typed::Meaning;
+use tainttyper_java::types::{Primitive, Type};
+
+/// For these kinds, the local is no more tainted than the witness.
+#[derive(Clone, Copy)]
+struct Guard {
+    local: LocalId,
+    /// The guard lapses when the local is assigned again.
+    binding: BindingId,
+    witness: Value,
+    kinds: Kinds,
+    /// The result of the test for which it holds.
+    when: bool,
+}
+
+/// By the expression that makes the test.
+#[derive(Default)]
+pub struct Guards {
+    of_tests: FxHashMap<ExprId, SmallVec<[Guard; 2]>>,
+    /// What a `Matcher` would show by matching.
+    of_matchers: FxHashMap<ExprId, Guard>,
+}
+
+impl<'a> Lowerer<'a, '_> {
+    /// Lowers a condition. The current path becomes that on which it holds; the other is returned.
+    pub fn test(&mut self, condition: ExprId) -> Env {
+        self.branch(condition, &mut None)
+    }
+
+    /// The taint of a `!`, `&&` or `||`.
+    pub fn condition_value(&mut self, condition: ExprId) -> Value {
+        let mut taint = None;
+        let when_false = self.branch(condition, &mut taint);
+        self.join_path(when_false);
+        taint
+    }
+
+    fn branch(&mut self, condition: ExprId, taint: &mut Value) -> Env {
+        if !self.env.is_reachable {
+            return Env::default();
+        }
+        deep(|| match *self.syntax(condition) {
+            Expr::Unary { op: UnaryOp::Not, operand } => {
+                let when_false = self.branch(operand, taint);
+                self.switch_to(when_false)
+            }
+            Expr::Binary { op: BinaryOp::And, left, right } => {
+                let (left, right) = (self.branch(left, taint), self.branch(right, taint));
+                self.joined(left, right)
+            }
+            Expr::Binary { op: BinaryOp::Or, left, right } => {
+                let left_fails = self.branch(left, taint);
+                let left_holds = self.switch_to(left_fails);
+                let both_fail = self.branch(right, taint);
+                self.join_path(left_holds);
+                both_fail
+            }
+            _ => self.simple_branch(condition, taint),
+        })
+    }
+
+    fn simple_branch(&mut self, condition: ExprId, taint: &mut Value) -> Env {
+        match self.constant(condition) {
+            Some(Constant::Boolean(true)) => return Env::default(),
+            Some(Constant::Boolean(false)) => return self.leave(),
+            _ => {}
+        }
+        let shape = self.expr(condition);
+        let value = self.read(shape.place);
+        *taint = self.graph.join(*taint, value);
+        let guards = self.guards_of(condition);
+        let when_true = self.fork();
+        self.apply(&guards, false);
+        let when_false = self.switch_to(when_true);
+        self.apply(&guards, true);
+        when_false
+    }
+
+    /// The guards of a test, also where its result was kept in a local.
+    fn guards_of(&self, test: ExprId) -> SmallVec<[Guard; 2]> {
+        let (mut test, mut is_negated) = (self.definition(test).unwrap_or(test), false);
+        while let Expr::Unary { op: UnaryOp::Not, operand } = *self.syntax(test) {
+            (test, is_negated) = (operand, !is_negated);
+        }
+        let guards = self.guards.of_tests.get(&test).into_iter().flatten();
+        guards.map(|guard| Guard { when: guard.when != is_negated, ..*guard }).collect()
+    }
+
+    /// What was assigned to the local that an expression names.
+    pub fn definition(&self, expr: ExprId) -> Option<ExprId> {
+        Some(self.binding(self.local_of(expr)?)?.definition?.expr)
+    }
+
+    fn apply(&mut self, guards: &[Guard], result: bool) {
+        for guard in guards.iter().filter(|guard| guard.when == result) {
+            if self.binding_id(guard.local) == Some(guard.binding) {
+                self.narrow_local(guard.local, guard.witness, guard.kinds);
+            }
+        }
+    }
+
+    /// From here on, the value that an expression tested is no more tainted than the witness.
+    pub fn narrow(&mut self, tested: ExprId, witness: Value, kinds: Kinds) {
+        if let Some(guard) = self.guard(tested, witness, kinds, true) {
+            self.apply(&[guard], true);
+        }
+    }
+
+    fn narrow_local(&mut self, local: LocalId, witness: Value, kinds: Kinds) {
+        let Some(binding) = self.binding(local).cloned() else { return };
+        let value = self.read(binding.shape.place);
+        let untested = self.graph.filtered(value, Filter::of(!kinds));
+        let tested = witness.and_then(|witness| {
+            self.graph.through(value, NodeKind::Guarded { witness }, self.pos, Filter::of(kinds))
+        });
+        let shape = binding.shape.at(Place::Value(self.graph.join(untested, tested)));
+        self.bind(local, Binding { shape, ..binding });
+    }
+
+    /// A guard for the local that an expression tests, in any letter case.
+    fn guard(&self, mut tested: ExprId, witness: Value, kinds: Kinds, when: bool) -> Option<Guard> {
+        while let Expr::Call(call) = self.syntax(tested)
+            && matches!(call.name.as_str(), "toLowerCase" | "toUpperCase")
+            && self.type_of(call.target?).class_name() == Some(KNOWN.string)
+        {
+            tested = call.target?;
+        }
+        let local = self.local_of(tested)?;
+        // An object that can change may be tainted again after the test.
+        let shape = self.binding(local)?.shape;
+        let can_be_cleaned =
+            shape.is(Traits::IMMUTABLE | Traits::OPAQUE) && shape.place != Place::CLEAN;
+        can_be_cleaned.then_some(Guard {
+            local,
+            binding: self.binding_id(local)?,
+            witness,
+            kinds,
+            when,
+        })
+    }
+
+    fn add_guard(&mut self, test: ExprId, guard: Option<Guard>) {
+        if let Some(guard) = guard {
+            self.guards.of_tests.entry(test).or_default().push(guard);
+        }
+    }
+
+    fn add_equality(&mut self, test: ExprId, sides: [(Shape, ExprId); 2], when: bool) {
+        for (tested, other) in [(sides[0].1, sides[1].0), (sides[1].1, sides[0].0)] {
+            if let Some(guard) = self.guard(tested, None, Kinds::all(), when) {
+                let witness = self.contents(other);
+                self.add_guard(test, Some(Guard { witness, ..guard }));
+            }
+        }
+    }
+
+    pub fn note_comparison(&mut self, test: ExprId, op: BinaryOp, sides: [(Shape, ExprId); 2]) {
+        // Comparing two variable numbers is too common, and too seldom a guard, to be worth the nodes.
+        let is_telling = |(shape, _): &(Shape, ExprId)| {
+            shape.place == Place::CLEAN || shape.class == KNOWN.string
+        };
+        if matches!(op, BinaryOp::Equal | BinaryOp::NotEqual) && sides.iter().any(is_telling) {
+            self.add_equality(test, sides, op == BinaryOp::Equal);
+        }
+    }
+
+    /// Notes what a library call, which has just been lowered, shows about its operands.
+    pub fn note_guards(&mut self, id: ExprId, call: &'a Call, invocation: &Invocation) {
+        let owner = call.target.and_then(|target| self.type_of(target).class_name());
+        let callee = match self.meaning(id) {
+            Meaning::Call(resolved) => self.file.callee(owner, resolved.method),
+            _ => None,
+        };
+        let Some(callee) = callee.filter(|callee| !callee.has_slots) else { return };
+        let receiver = invocation.receiver.filter(|_| call.target.is_some());
+        let is_test = *invocation.result == Type::Primitive(Primitive::Boolean);
+        if let Some(model) = &callee.model {
+            let params = model.params.iter().zip(&invocation.args);
+            for (model, operand) in
+                params.chain(receiver.as_ref().map(|receiver| (&model.receiver, receiver)))
+            {
+                let Some(tested) = operand.expr().filter(|_| !model.validated.is_empty()) else {
+                    continue;
+                };
+                match is_test {
+                    true => self.add_guard(id, self.guard(tested, None, model.validated, true)),
+                    false => self.narrow(tested, None, model.validated),
+                }
+            }
+        }
+        if callee.id.class.starts_with("java.util.regex.") || call.name == "matches" {
+            self.note_match(id, call, callee.id.class.as_str());
+        } else if is_test {
+            let operands: SmallVec<[Operand; 3]> =
+                receiver.iter().chain(&invocation.args).copied().collect();
+            self.note_test(id, call, &operands, receiver.is_some());
+        }
+    }
+
+    fn note_test(&mut self, id: ExprId, call: &'a Call, operands: &[Operand], has_receiver: bool) {
+        let (first, second) = match *operands {
+            [only]
+                if only.shape.class == KNOWN.string && has_receiver && call.name == "isEmpty" =>
+            {
+                return self.add_guard(
+                    id,
+                    only.expr().and_then(|tested| self.guard(tested, None, Kinds::all(), true)),
+                );
+            }
+            [first, second] => (first, second),
+            _ => return,
+        };
+        let (Some(first_expr), Some(second_expr)) = (first.expr(), second.expr()) else { return };
+        match call.name.as_str() {
+            "equals" | "equal" | "equalsIgnoreCase" | "contentEquals" => {
+                self.add_equality(
+                    id,
+                    [(first.shape, first_expr), (second.shape, second_expr)],
+                    true,
+                );
+            }
+            "contains" | "containsKey" | "containsValue" if first.shape.is(Traits::CONTAINER) => {
+                let Some(guard) = self.guard(second_expr, None, Kinds::all(), true) else { return };
+                let members = match call.name.as_str() {
+                    "contains" => self.element(first.shape),
+                    name => {
+                        let map = self.as_class(first.shape, KNOWN.map);
+                        if map.arity == 2 {
+                            self.arg(map, usize::from(name == "containsValue"))
+                        } else {
+                            map
+                        }
+                    }
+                };
+                let witness = self.contents(members);
+                self.add_guard(id, Some(Guard { witness, ..guard }));
+            }
+            name @ ("anyMatch" | "noneMatch") => {
+                self.note_search(id, first.shape, second_expr, name == "anyMatch")
+            }
+            "startsWith"
+                if first.shape.class == KNOWN.path || self.ends_with_separator(second_expr) =>
+            {
+                let witness = self.contents(second.shape);
+                for tested in self.normalized_locals(first_expr) {
+                    self.add_guard(id, self.guard(tested, witness, Kinds::PATH, true));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// `allowed.stream().anyMatch(each -> each.equals(value))`, or with `value::equals`.
+    fn note_search(&mut self, id: ExprId, stream: Shape, predicate: ExprId, when: bool) {
+        match *self.syntax(predicate) {
+            Expr::Lambda { body: LambdaBody::Expr(test), .. } => {
+                for guard in self.guards_of(test).into_iter().filter(|guard| guard.when) {
+                    self.add_guard(id, Some(Guard { when, ..guard }));
+                }
+            }
+            Expr::MethodRef { target, name }
+                if matches!(name.as_str(), "equals" | "equalsIgnoreCase") =>
+            {
+                let witness = self.contents(stream);
+                self.add_guard(id, self.guard(target, witness, Kinds::all(), when));
+            }
+            _ => {}
+        }
+    }
+
+    /// The locals that name the same file as this expression, if the expression has no `..` left in it.
+    fn normalized_locals(&self, mut path: ExprId) -> SmallVec<[ExprId; 2]> {
+        let (mut locals, mut is_normalized, mut time) = (SmallVec::new(), false, BindingId::MAX);
+        loop {
+            if let Some(local) = self.local_of(path) {
+                let Some(binding) =
+                    self.binding(local).filter(|_| self.binding_id(local) < Some(time))
+                else {
+                    break;
+                };
+                locals.push(path);
+                let Some(definition) = binding.definition else { break };
+                (path, time) = (definition.expr, definition.time);
+                continue;
+            }
+            let Expr::Call(call) = self.syntax(path) else { break };
+            match call.name.as_str() {
+                "normalize" | "toRealPath" | "getCanonicalFile" | "getCanonicalPath" => {
+                    is_normalized = true
+                }
+                "toPath" | "toFile" | "toAbsolutePath" | "getAbsoluteFile" | "getAbsolutePath"
+                | "getPath" | "toString" => {}
+                _ => break,
+            }
+            let Some(target) = call.target else { break };
+            path = target;
+        }
+        if is_normalized { locals } else { SmallVec::new() }
+    }
+
+    /// As text, `/srv/files-private` starts with `/srv/files`, so a base has to end with a separator.
+    fn ends_with_separator(&mut self, base: ExprId) -> bool {
+        let base = self.definition(base).unwrap_or(base);
+        let last = match *self.syntax(base) {
+            Expr::Binary { op: BinaryOp::Add, right, .. } => right,
+            _ => base,
+        };
+        self.constant_string(last).is_some_and(|text| text.ends_with(['/', '\\']))
+            || self.named_field(last).is_some_and(|(field, class)| {
+                class.name == "java.io.File"
+                    && class.fields[usize::from(field.index)].name.starts_with("separator")
+            })
+    }
+
+    fn note_match(&mut self, id: ExprId, call: &'a Call, class: &str) {
+        let matching = |this: &mut Self, pattern, tested| {
+            let guard = this.guard(tested, None, Kinds::all(), true)?;
+            this.matching(pattern, guard)
+        };
+        match (class, call.name.as_str(), call.target, &*call.args) {
+            ("java.lang.String", "matches", Some(tested), &[pattern])
+            | ("java.util.regex.Pattern", "matches", _, &[pattern, tested]) => {
+                let guard = matching(self, pattern, tested);
+                self.add_guard(id, guard);
+            }
+            ("java.util.regex.Pattern", "matcher", Some(pattern), &[tested]) => {
+                let guard = matching(self, pattern, tested);
+                self.guards.of_matchers.extend(guard.map(|guard| (id, guard)));
+            }
+            (
+                "java.util.regex.Matcher",
+                name @ ("matches" | "reset" | "usePattern" | "region"),
+                Some(matcher),
+                _,
+            ) => {
+                let made = self.definition(matcher).unwrap_or(matcher);
+                let Some(&guard) = self.guards.of_matchers.get(&made) else { return };
+                if name != "matches" {
+                    self.guards.of_matchers.remove(&made);
+                    return;
+                }
+                self.add_guard(id, Some(guard));
+                // Its groups are parts of what matched.
+                let local =
+                    self.local_of(matcher).and_then(|local| Some((local, self.binding_id(local)?)));
+                self.add_guard(id, local.map(|(local, binding)| Guard { local, binding, ..guard }));
+            }
+            _ => {}
+        }
+    }
+
+    /// The guard that a full match of this pattern, a string or a `Pattern`, gives.
+    fn matching(&mut self, pattern: ExprId, guard: Guard) -> Option<Guard> {
+        if let Some(text) = self.pattern_text(pattern) {
+            return Some(Guard { kinds: regex::safe_if_matched(&text), ..guard });
+        }
+        let (id, class) = self.named_field(pattern)?;
+        let field = &class.fields[usize::from(id.index)];
+        let slot = pattern_slot(id, field).filter(|_| self.file.is_annotated(id.class))?;
+        let unsafe_kinds = self.shared_slot(slot, Filter::ALL, Pos::Expr(pattern));
+        Some(Guard { witness: self.read(unsafe_kinds), ..guard })
+    }
+
+    fn pattern_text(&mut self, pattern: ExprId) -> Option<Box<str>> {
+        if let Some(text) = self.constant_string(pattern) {
+            return Some(text);
+        }
+        let made = self.definition(pattern).unwrap_or(pattern);
+        let Expr::Call(call) = self.syntax(made) else { return None };
+        let is_compile = matches!(self.meaning(made), Meaning::Call(call) if call.method.class == "java.util.regex.Pattern")
+            && call.name == "compile";
+        // A local in the call may have changed since.
+        let text = *call
+            .args
+            .first()
+            .filter(|&&text| is_compile && (made == pattern || self.local_of(text).is_none()))?;
+        self.constant_string(text)
+    }
+
+    /// Publishes, as the taint of a slot, what a match of a static final `Pattern` is still unfit for.
+    pub fn define_pattern(&mut self, id: FieldId, field: &FieldInfo, value: ExprId, site: SiteId) {
+        let Some(slot) = pattern_slot(id, field) else { return };
+        let safe =
+            self.pattern_text(value).map(|text| regex::safe_if_matched(&text)).unwrap_or_default();
+        let place = self.shared_slot(slot, Filter::ALL, Pos::Expr(value));
+        let unfit = self.source(slot, SourceGroups::empty(), Pos::Expr(value));
+        self.write(place, Put { filter: Filter::of(!safe), ..Put::new(unfit, site) });
+    }
+
+    /// `replaceAll("[^a-z]", "")` sanitizes, and so does replacing both CR and LF, for logs and headers.
+    pub fn with_characters_removed(&mut self, mut call: &'a Call, result: Shape) -> Shape {
+        let Place::Value(value @ Some(_)) = result.place else { return result };
+        let mut removed = regex::Characters::NONE;
+        let mut added = regex::Characters::NONE;
+        // A chain is searched only so far, or a long one would take quadratic time.
+        for _ in 0..16 {
+            let (Some(target), &[pattern, replacement]) = (call.target, &*call.args) else { break };
+            let is_string = self.type_of(target).class_name() == Some(KNOWN.string);
+            if !is_string || !matches!(call.name.as_str(), "replace" | "replaceAll") {
+                break;
+            }
+            let (Some(pattern), Some(replacement)) =
+                (self.constant_string(pattern), self.constant_string(replacement))
+            else {
+                break;
+            };
+            let is_regex = call.name == "replaceAll";
+            if is_regex && replacement.contains('$') {
+                break;
+            }
+            added |= regex::Characters::of(&replacement) - removed;
+            removed |= regex::removed_by(&pattern, is_regex) - added;
+            let earlier =
+                self.definition(target).filter(|&earlier| self.has_literal_arguments(earlier));
+            let Expr::Call(earlier) = self.syntax(earlier.unwrap_or(target)) else { break };
+            call = earlier;
+        }
+        result
+            .at(Place::Value(self.graph.filtered(value, Filter::of(!regex::safe_without(removed)))))
+    }
+
+    fn has_literal_arguments(&self, call: ExprId) -> bool {
+        matches!(self.syntax(call), Expr::Call(call) if call.args.iter().all(|&arg| self.local_of(arg).is_none()))
+    }
+}
+
+fn pattern_slot(id: FieldId, field: &FieldInfo) -> Option<SlotInfo> {
+    let is_pattern =
+        follows_initializer(field) && field.ty.ty.class_name()? == "java.util.regex.Pattern";
+    is_pattern.then(|| SlotInfo {
+        declared: Declared::Solved,
+        ..plain_slot(id.class, id.index, Part::Pattern, field.name)
+    })
+}

@@ -1,0 +1,255 @@
+//! Local maps, lists and arrays, followed by constant key or index.
+//!
+//! The entries belong to the local that the new object was assigned to. Any other use of that local may
+//! let the object escape, and ends them.
+
+use super::Lowerer;
+use super::call::Invocation;
+use super::env::Binding;
+use super::file::Traits;
+use super::heap::Place;
+use super::shape::Shape;
+use std::rc::Rc;
+use tainttyper_java::constant::Constant;
+use tainttyper_java::ir::{Call, Expr, ExprId, LocalId, New};
+use tainttyper_java::types::Type;
+
+#[derive(Clone, PartialEq)]
+pub enum Entries {
+    /// A map or an array. What is not listed is `null` or zero.
+    Keyed(Vec<(Constant, Shape)>),
+    List(Vec<Shape>),
+}
+
+/// A use of such a local that keeps its entries.
+pub struct KeyedAccess {
+    local: LocalId,
+    operation: Operation,
+}
+
+enum Operation {
+    Get(Constant),
+    Put(Constant),
+    Remove(Constant),
+    Insert(Constant),
+    Append,
+    Clear,
+    Query,
+}
+
+/// Each change copies the entries, so they have to stay few.
+const MAX_ENTRIES: usize = 64;
+
+impl<'a> Lowerer<'a, '_> {
+    /// Lowers the value for a local.
+    pub fn expr_with_entries(&mut self, id: ExprId) -> (Shape, Option<Rc<Entries>>) {
+        let (shape, entries) = match self.syntax(id) {
+            Expr::NewArray(new) if new.lengths.len() < 2 && new.elements.len() <= MAX_ENTRIES => {
+                let (array, elements) = self.new_array(id, new);
+                (array, Some(Entries::Keyed((0..).map(Constant::Int).zip(elements).collect())))
+            }
+            Expr::New(new) => (self.expr(id), self.empty_entries(id, new)),
+            _ => (self.expr(id), None),
+        };
+        let is_followed =
+            !self.file.options.no_untainted_defaults && !self.file.typed.written.contains_key(&id);
+        (shape, entries.filter(|_| is_followed).map(Rc::new))
+    }
+
+    fn empty_entries(&self, id: ExprId, new: &New) -> Option<Entries> {
+        let is_empty = new.args.iter().all(|&arg| matches!(self.type_of(arg), Type::Primitive(_)));
+        match self
+            .type_of(id)
+            .class_name()
+            .filter(|_| is_empty)?
+            .as_str()
+            .strip_prefix("java.util.")?
+        {
+            "HashMap"
+            | "LinkedHashMap"
+            | "TreeMap"
+            | "Hashtable"
+            | "concurrent.ConcurrentHashMap" => Some(Entries::Keyed(Vec::new())),
+            "ArrayList" | "LinkedList" | "Vector" => Some(Entries::List(Vec::new())),
+            _ => None,
+        }
+    }
+
+    fn entries(&self, local: LocalId) -> Option<&Entries> {
+        self.binding(local)?.entries.as_deref()
+    }
+
+    pub fn has_entries(&self) -> bool {
+        self.env
+            .locals
+            .iter()
+            .flatten()
+            .any(|&id| self.locals.bindings[id as usize].entries.is_some())
+    }
+
+    fn set_entries(&mut self, local: LocalId, entries: Option<Entries>) {
+        if let Some(binding) = self.binding(local) {
+            self.bind(local, Binding { entries: entries.map(Rc::new), ..binding.clone() });
+        }
+    }
+
+    pub fn forget_entries(&mut self, local: LocalId) {
+        if self.entries(local).is_some() {
+            self.set_entries(local, None);
+        }
+    }
+
+    pub fn keyed_access(&mut self, call: &Call) -> Option<KeyedAccess> {
+        let local = self.local_of(call.target?)?;
+        let is_list = matches!(self.entries(local)?, Entries::List(_));
+        let first = call.args.first().copied();
+        // `list.remove(x)` removes by index only if `x` is a primitive.
+        let is_key = !is_list
+            || first.is_some_and(|first| matches!(self.type_of(first), Type::Primitive(_)));
+        let key = first.filter(|_| is_key).and_then(|first| self.constant(first));
+        let operation = match (call.name.as_str(), call.args.len(), is_list) {
+            ("get", 1, _) => Operation::Get(key?),
+            ("put", 2, false) | ("set", 2, true) => Operation::Put(key?),
+            ("remove", 1, _) => Operation::Remove(key?),
+            ("add", 2, true) => Operation::Insert(key?),
+            ("add" | "addLast", 1, true) => Operation::Append,
+            ("clear", 0, _) => Operation::Clear,
+            ("size" | "isEmpty", 0, _) | ("contains" | "containsKey", 1, _) => Operation::Query,
+            _ => return None,
+        };
+        Some(KeyedAccess { local, operation })
+    }
+
+    /// Updates the entries after the call, and gives its result where they know it.
+    pub fn finish_keyed_access(
+        &mut self,
+        access: KeyedAccess,
+        invocation: &Invocation,
+    ) -> Option<Shape> {
+        let known = self.load_entry(&access);
+        match invocation.args.last() {
+            Some(value) if value.function.is_some() => self.forget_entries(access.local),
+            value => self.store_entry(access, value.map_or(Shape::null(), |value| value.shape)),
+        }
+        Some(self.settled(known?, invocation.result))
+    }
+
+    /// Lowers `array[index]` as far as the element's place.
+    pub fn indexed(&mut self, array: ExprId, index: ExprId) -> (Option<KeyedAccess>, Shape) {
+        let local = self.local_of(array).filter(|&local| self.entries(local).is_some());
+        let key =
+            local.and_then(|_| self.constant(index)).filter(|key| matches!(key, Constant::Int(_)));
+        let access = local
+            .zip(key)
+            .map(|(local, key)| KeyedAccess { local, operation: Operation::Put(key) });
+        let shape = match access.as_ref().and_then(|_| self.local_shape(array)) {
+            Some(shape) => shape,
+            None => self.expr(array),
+        };
+        self.expr(index);
+        self.may_throw();
+        (access, self.element(shape))
+    }
+
+    /// What the container has under the access's key.
+    pub fn load_entry(&self, access: &KeyedAccess) -> Option<Shape> {
+        let (Operation::Get(key) | Operation::Put(key) | Operation::Remove(key)) =
+            &access.operation
+        else {
+            return None;
+        };
+        match self.entries(access.local)? {
+            Entries::Keyed(entries) => Some(
+                entries
+                    .iter()
+                    .find(|(known, _)| known == key)
+                    .map_or(Shape::null(), |(_, value)| *value),
+            ),
+            Entries::List(elements) => elements.get(position(key)?).copied(),
+        }
+    }
+
+    pub fn store_entry(&mut self, access: KeyedAccess, value: Shape) {
+        if matches!(access.operation, Operation::Get(_) | Operation::Query) {
+            return;
+        }
+        if let Some(entries) = self.entries(access.local).cloned() {
+            // An `Object` may be an element of another container, whose place changes later.
+            let value = if value.is(Traits::OPAQUE) {
+                value.at(Place::Value(self.read(value.place)))
+            } else {
+                value
+            };
+            self.set_entries(access.local, changed(entries, access.operation, value));
+        }
+    }
+
+    pub fn merged_entries(
+        &mut self,
+        left: &Rc<Entries>,
+        right: &Rc<Entries>,
+    ) -> Option<Rc<Entries>> {
+        if left == right {
+            return Some(left.clone());
+        }
+        let mut merge = |left: Shape, right: Shape| self.merged(left, right, &Type::Unknown);
+        Some(Rc::new(match (&**left, &**right) {
+            (Entries::List(left), Entries::List(right)) if left.len() == right.len() => {
+                Entries::List(
+                    left.iter().zip(right).map(|(&left, &right)| merge(left, right)).collect(),
+                )
+            }
+            (Entries::Keyed(left), Entries::Keyed(right)) => {
+                let mut all = left.clone();
+                for (key, value) in right {
+                    match all.iter_mut().find(|(known, _)| known == key) {
+                        Some((_, known)) => *known = merge(*known, *value),
+                        None => all.push((key.clone(), *value)),
+                    }
+                }
+                Entries::Keyed(all)
+            }
+            _ => return None,
+        }))
+    }
+}
+
+fn position(key: &Constant) -> Option<usize> {
+    match *key {
+        Constant::Int(index) => index.try_into().ok(),
+        _ => None,
+    }
+}
+
+fn changed(entries: Entries, operation: Operation, value: Shape) -> Option<Entries> {
+    match entries {
+        Entries::Keyed(mut entries) => {
+            match operation {
+                Operation::Put(key) => {
+                    entries.retain(|(known, _)| *known != key);
+                    entries.push((key, value));
+                }
+                Operation::Remove(key) => entries.retain(|(known, _)| *known != key),
+                Operation::Clear => entries.clear(),
+                _ => return None,
+            }
+            (entries.len() <= MAX_ENTRIES).then_some(Entries::Keyed(entries))
+        }
+        Entries::List(mut elements) => {
+            let length = elements.len();
+            match operation {
+                Operation::Append => elements.push(value),
+                Operation::Put(key) => *elements.get_mut(position(&key)?)? = value,
+                Operation::Insert(key) => {
+                    elements.insert(position(&key).filter(|&index| index <= length)?, value)
+                }
+                Operation::Remove(key) => {
+                    _ = elements.remove(position(&key).filter(|&index| index < length)?)
+                }
+                Operation::Clear => elements.clear(),
+                Operation::Get(_) | Operation::Query => {}
+            }
+            (elements.len() <= MAX_ENTRIES).then_some(Entries::List(elements))
+        }
+    }
+}

@@ -1,0 +1,285 @@
+//! What a library call does besides giving a result: it changes objects, and makes aliases of them.
+
+use super::Lowerer;
+use super::call::{Invocation, Style};
+use super::callee::Callee;
+use super::file::{KNOWN, Traits};
+use super::graph::{Filter, Value};
+use super::heap::Put;
+use super::library_call::{Input, LibraryMethod};
+use super::shape::Shape;
+use super::slots::plain_slot;
+use crate::model::ValueMarks;
+use crate::qualifier::Qualifier;
+use crate::slot::{Part, Slot};
+use crate::summary::Mode;
+use tainttyper_java::Name;
+use tainttyper_java::constant::Constant;
+use tainttyper_java::hierarchy;
+use tainttyper_java::types::Type;
+
+const MUTATORS: &[&str] = &[
+    "add", "append", "attach", "bind", "enqueue", "fill", "format", "import", "init", "insert",
+    "load", "merge", "offer", "prepend", "print", "printf", "println", "push", "put", "register",
+    "replace", "reset", "set", "store", "unread", "update", "write",
+];
+
+const QUERIES: &[&str] = &[
+    "as", "can", "check", "clone", "close", "compare", "contains", "copy", "create", "delete",
+    "ends", "equals", "exists", "find", "for", "get", "has", "index", "is", "last", "list",
+    "lookup", "mark", "matches", "new", "notify", "peek", "read", "remove", "skip", "starts",
+    "sub", "to", "wait",
+];
+
+/// How sure it is that a method keeps its arguments in its receiver.
+#[derive(Clone, Copy, PartialEq)]
+enum Keeps {
+    No,
+    /// It returns nothing, or its own type, so what else would it do with them?
+    Perhaps,
+    Yes,
+}
+
+/// The `set` of `setName`.
+fn first_word(name: &str) -> &str {
+    name.split(|c: char| !c.is_ascii_lowercase()).next().unwrap_or(name)
+}
+
+impl Lowerer<'_, '_> {
+    pub fn apply_effects(
+        &mut self,
+        method: &LibraryMethod,
+        invocation: &Invocation,
+        inputs: &[Input],
+    ) {
+        let keeps = self.keeps_arguments(method, invocation);
+        if let Some(receiver) = invocation.receiver.filter(|_| keeps != Keeps::No) {
+            let state = self.library_state(receiver.shape);
+            let to_slots = if keeps == Keeps::Yes { Mode::all() } else { Mode::SCAN };
+            for input in
+                inputs.iter().filter(|input| !input.is_receiver() && !input.is(ValueMarks::CHANGED))
+            {
+                // An argument of the class's type variable has gone into the type argument.
+                if !self.file.mentions(input.ty, &|variable| variable.method.is_none()) {
+                    let site = self.site(input.operand.pos, input.operand.rule);
+                    self.write(state, Put { to_slots, ..Put::new(input.value, site) });
+                }
+            }
+        }
+        for (index, input) in inputs.iter().enumerate() {
+            if self.is_changed(method, input) {
+                self.change_argument(method, index, inputs);
+            }
+        }
+    }
+
+    fn keeps_arguments(&mut self, method: &LibraryMethod, invocation: &Invocation) -> Keeps {
+        let Some(receiver) = invocation.receiver.map(|receiver| receiver.shape) else {
+            return Keeps::No;
+        };
+        if invocation.args.is_empty()
+            || invocation.style == Style::New
+            || receiver.is(Traits::FIXED)
+            || (receiver.is(Traits::CONTAINER) && receiver.arity > 0)
+            || method.model.is_some_and(|model| model.is_pure)
+        {
+            return Keeps::No;
+        }
+        let word = first_word(&method.name);
+        let is_mutator = MUTATORS.binary_search(&word).is_ok();
+        let Some(callee) = method.callee else {
+            return if is_mutator || method.is_constructor() { Keeps::Perhaps } else { Keeps::No };
+        };
+        let is_silent = callee.method().result.ty == Type::Void || self.is_fluent(callee, receiver);
+        // `formatter.format(x)` and `text.replaceAll(a, b)` give their result instead.
+        let gives_text = callee.method().result.ty.class_name() == Some(KNOWN.string);
+        if self.file.class_traits(method.class).intersects(Traits::FIXED)
+            || method.class == KNOWN.object
+        {
+            Keeps::No
+        } else if method.is_constructor() {
+            Keeps::Perhaps
+        } else if is_mutator
+            && !(gives_text && matches!(word, "format" | "replace" | "print" | "write"))
+        {
+            Keeps::Yes
+        } else if is_silent && QUERIES.binary_search(&word).is_err() {
+            Keeps::Perhaps
+        } else {
+            Keeps::No
+        }
+    }
+
+    /// Whether the method returns the type of its receiver.
+    fn is_fluent(&mut self, callee: &Callee, receiver: Shape) -> bool {
+        match &callee.method().result.ty {
+            // `B extends Builder<B>`
+            Type::Variable(variable)
+                if variable.class == callee.id.class && variable.method.is_none() =>
+            {
+                let bound = &callee.class.type_params[usize::from(variable.index)].bounds[0].ty;
+                bound.class_name() == Some(callee.id.class)
+            }
+            ty => ty.class_name().is_some_and(|class| {
+                class != KNOWN.object && self.file.is_subclass(receiver.class, class)
+            }),
+        }
+    }
+
+    fn is_changed(&mut self, method: &LibraryMethod, input: &Input) -> bool {
+        if input.is(ValueMarks::CHANGED) {
+            return true;
+        }
+        input.operand.shape.is(Traits::BUFFER)
+            && !input.is_receiver()
+            && !method.is_constructor()
+            && !input.is(ValueMarks::ALIASED)
+            && self.is_buffer_param(method, input)
+            // `builder.append(buffer)` only reads it.
+            && (method.class.is_empty() || !self.file.class_traits(method.class).contains(Traits::BUFFER))
+    }
+
+    fn is_buffer_param(&mut self, method: &LibraryMethod, input: &Input) -> bool {
+        match method.callee {
+            Some(_) => self
+                .file
+                .form(&hierarchy::erase(self.file.classes, input.ty))
+                .1
+                .contains(Traits::BUFFER),
+            // A builder is more often read than written by an unknown method.
+            None => {
+                !self.file.is_subclass(input.operand.shape.class, "java.lang.CharSequence".into())
+            }
+        }
+    }
+
+    fn change_argument(&mut self, method: &LibraryMethod, changed: usize, inputs: &[Input]) {
+        let target = &inputs[changed];
+        let safe =
+            method.result_model().qualifier_over(&[]).map(Qualifier::safe_for).unwrap_or_default();
+        let mut shape = target.operand.shape;
+        if shape.is(Traits::ANNOTATED) {
+            shape = shape.at(self.library_state(shape));
+        }
+        if !target.model.source.is_empty() {
+            let source = self.source(target.slot, target.model.source, target.operand.pos);
+            let site = self.site(target.operand.pos, target.operand.rule);
+            return self.write_everywhere(shape, Put::new(source, site));
+        }
+        for (_, input) in inputs.iter().enumerate().filter(|(index, _)| *index != changed) {
+            let site = self.site(input.operand.pos, input.operand.rule);
+            self.write_everywhere(
+                shape,
+                Put { filter: Filter::of(!safe), ..Put::new(input.value, site) },
+            );
+        }
+    }
+
+    /// Makes a write to the result reach what it is, views or wraps.
+    pub fn with_aliases(
+        &mut self,
+        method: &LibraryMethod,
+        invocation: &Invocation,
+        inputs: &[Input],
+        mut result: Shape,
+    ) -> Shape {
+        if result.is(Traits::FIXED) {
+            return result;
+        }
+        for input in inputs {
+            let shape = input.operand.shape;
+            let is_returned = input.is_receiver()
+                && method.callee.is_some_and(|callee| self.is_fluent(callee, shape))
+                && (self.keeps_arguments(method, invocation) != Keeps::No
+                    || (shape.is(Traits::BUFFER)
+                        && QUERIES.binary_search(&first_word(&method.name)).is_err()));
+            if is_returned
+                && self.has_cell(shape.place)
+                && !shape.is(Traits::ANNOTATED)
+                && is_plain(method)
+            {
+                return shape;
+            }
+            let is_wrapped = !input.is_receiver()
+                && method.is_constructor()
+                && shape.is(Traits::BUFFER)
+                && self.is_buffer_param(method, input);
+            if is_returned || is_wrapped || input.is(ValueMarks::ALIASED) {
+                let original = self.library_state(shape);
+                let own = self.writable(result.place);
+                result = result.at(self.either(own, original));
+            }
+        }
+        result
+    }
+
+    /// Sessions and the like keep values by name, out of sight. Gives what a call loads from there.
+    pub fn use_keyed_store(&mut self, inputs: &[Input], invocation: &Invocation) -> Value {
+        let key = inputs.iter().find(|input| input.is(ValueMarks::KEY))?;
+        let name = match key.operand.expr().and_then(|key| self.constant(key)) {
+            Some(Constant::String(name)) => Some(Name::from(&name)),
+            _ => None,
+        };
+        let (under_unknown_name, under_any_name) = (0, 1);
+        let mut slot = |name: Option<Name>, member| {
+            let slot =
+                plain_slot(name.unwrap_or(KNOWN.empty), member, Part::Attribute, KNOWN.empty);
+            self.shared_slot(slot, Filter::SCAN, invocation.pos)
+        };
+        let named = name.map(|_| slot(name, Slot::NO_MEMBER));
+        let (unknown, any) = (slot(None, under_unknown_name), slot(None, under_any_name));
+
+        let mut stored = inputs
+            .iter()
+            .filter(|input| {
+                !input.is_receiver() && !input.is(ValueMarks::KEY | ValueMarks::IGNORED)
+            })
+            .peekable();
+        if stored.peek().is_none() {
+            let place = named.map_or(any, |named| self.either(named, unknown));
+            return self.read(place);
+        }
+        let place = self.either(named.unwrap_or(unknown), any);
+        for input in stored {
+            let (value, site) =
+                (self.text(input.operand.shape), self.site(input.operand.pos, input.operand.rule));
+            self.write(place, Put::new(value, site));
+        }
+        None
+    }
+
+    /// `mapper.readValue(json, Order.class)` fills the fields of an `Order` behind the checker's back.
+    pub fn note_deserialization(
+        &mut self,
+        callee: &Callee,
+        invocation: &Invocation,
+        inputs: &[Input],
+    ) {
+        let is_data = |input: &Input| {
+            input.value.is_some()
+                && !input.is_receiver()
+                && !input.operand.shape.is(Traits::HARMLESS | Traits::TYPE_TOKEN)
+        };
+        let has_source = callee.model.as_ref().is_some_and(|model| !model.result.source.is_empty());
+        if !callee.unfed.is_empty()
+            && (has_source || inputs.iter().any(is_data) || reads_objects(&callee.method().name))
+        {
+            self.file.mark_filled(invocation.result);
+        }
+    }
+}
+
+/// Whether a stub leaves the result alone.
+fn is_plain(method: &LibraryMethod) -> bool {
+    method.model.is_none_or(|model| {
+        model.is_polymorphic && model.result.qualifiers.is_empty() && model.result.source.is_empty()
+    })
+}
+
+/// Whether a method's name is that of a deserializer.
+pub fn reads_objects(name: &str) -> bool {
+    matches!(
+        first_word(name),
+        "read" | "from" | "load" | "parse" | "decode" | "deserialize" | "unmarshal"
+    )
+}

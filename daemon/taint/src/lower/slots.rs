@@ -1,0 +1,314 @@
+//! The shapes of declarations: fields, parameters, results, receivers and supertypes.
+
+use super::Lowerer;
+use super::file::{KNOWN, Traits};
+use super::flow::is_shared;
+use super::graph::{Filter, Value};
+use super::heap::Place;
+use super::shape::{Bindings, Position, Shape};
+use crate::kind::{Kinds, SourceGroups};
+use crate::qualifier::Qualifier;
+use crate::slot::{Declared, Part, Slot, SlotInfo};
+use crate::summary::{Mode, NodeId, NodeKind};
+use tainttyper_java::Name;
+use tainttyper_java::hierarchy;
+use tainttyper_java::info::{ClassInfo, MethodId, MethodInfo, TypeAnnotation};
+use tainttyper_java::ir::Pos;
+use tainttyper_java::types::{Type, TypeVariable};
+
+/// Something whose type has slots.
+#[derive(Clone, Copy)]
+pub struct Declaration<'t> {
+    pub ty: &'t Type,
+    pub annotations: &'t [TypeAnnotation],
+    /// The slot of the top level.
+    pub top: SlotInfo,
+    pub unwritten: Declared,
+}
+
+/// The side from which code meets a slot.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Access {
+    /// It reads a field.
+    Get,
+    /// It reads a parameter.
+    Receive,
+    /// It assigns to a field, or returns a result.
+    Set,
+    /// It both reads and writes, with no order.
+    Shared,
+    /// It passes an argument in this call.
+    Pass(u32),
+    /// It takes the result of this call.
+    Take(u32),
+}
+
+/// Names a slot that has no position within a type.
+pub fn plain_slot(class: Name, member: u16, part: Part, member_name: Name) -> SlotInfo {
+    let slot = Slot { class, member, part, position: 0 };
+    SlotInfo { slot, declared: Declared::Default, member_name, param_name: KNOWN.empty }
+}
+
+impl<'t> Declaration<'t> {
+    pub fn new(ty: &'t Type, annotations: &'t [TypeAnnotation], top: SlotInfo) -> Declaration<'t> {
+        Declaration { ty, annotations, top, unwritten: Declared::Default }
+    }
+
+    pub fn field(class: &'t ClassInfo, index: u16) -> Declaration<'t> {
+        let field = &class.fields[usize::from(index)];
+        Declaration::new(
+            &field.ty.ty,
+            &field.ty.annotations,
+            plain_slot(class.name, index, Part::Field, field.name),
+        )
+    }
+
+    pub fn supertype(class: &'t ClassInfo, index: usize) -> Declaration<'t> {
+        let parent = &class.supertypes[index];
+        let top = plain_slot(class.name, index as u16, Part::Extends, KNOWN.empty);
+        Declaration::new(&parent.ty, &parent.annotations, top)
+    }
+
+    pub fn param(id: MethodId, method: &'t MethodInfo, index: usize) -> Declaration<'t> {
+        let param = &method.params[index];
+        let top = plain_slot(id.class, id.index, Part::Param(index as u8), method.name);
+        Declaration::new(
+            &param.ty.ty,
+            &param.ty.annotations,
+            SlotInfo { param_name: param.name, ..top },
+        )
+    }
+
+    pub fn result(id: MethodId, method: &'t MethodInfo) -> Declaration<'t> {
+        let top = plain_slot(id.class, id.index, Part::Result, method.name);
+        Declaration::new(&method.result.ty, &method.result.annotations, top)
+    }
+
+    pub fn receiver(id: MethodId, method: &'t MethodInfo, this_type: &'t Type) -> Declaration<'t> {
+        Declaration::new(
+            this_type,
+            &method.receiver,
+            plain_slot(id.class, id.index, Part::Receiver, method.name),
+        )
+    }
+
+    pub fn written(&self, path: &[u8]) -> Option<Qualifier> {
+        Qualifier::at(self.annotations, path)
+    }
+
+    pub fn slot(&self, position: &Position) -> SlotInfo {
+        let declared = self.written(position.path).map_or(self.unwritten, Declared::Written);
+        SlotInfo { slot: Slot { position: position.index, ..self.top.slot }, declared, ..self.top }
+    }
+}
+
+impl Lowerer<'_, '_> {
+    pub fn declared(
+        &mut self,
+        declaration: &Declaration,
+        access: Access,
+        bindings: &Bindings,
+        pos: Pos,
+    ) -> Shape {
+        self.build(declaration.ty, bindings, &mut |this, position, shape| {
+            if position.is_bound {
+                this.bound_position(declaration, access, pos, position, shape)
+            } else {
+                this.slot_position(declaration, access, pos, position, shape)
+            }
+        })
+    }
+
+    fn slot_nodes(&mut self, info: SlotInfo, access: Access) -> (NodeKind, NodeKind) {
+        let slot = self.graph.slot(info);
+        match access {
+            Access::Get | Access::Receive => (NodeKind::Read(slot), NodeKind::Change(slot)),
+            Access::Set => (NodeKind::Changed(slot), NodeKind::Write(slot)),
+            Access::Shared => (NodeKind::Read(slot), NodeKind::Write(slot)),
+            Access::Pass(call) | Access::Take(call) => (
+                NodeKind::Outcome { call, slot },
+                NodeKind::Argument { call, slot, is_late: false },
+            ),
+        }
+    }
+
+    pub fn slot_position(
+        &mut self,
+        declaration: &Declaration,
+        access: Access,
+        pos: Pos,
+        position: &Position,
+        mut shape: Shape,
+    ) -> Shape {
+        let info = declaration.slot(position);
+        let (read, write) = self.slot_nodes(info, access);
+        let is_top = position.path.is_empty();
+        if matches!(access, Access::Set | Access::Pass(_)) {
+            // A lambda that implements a library interface receives its arguments through this position.
+            let read = (!is_top || is_shared(shape)).then(|| self.graph.node(read, pos));
+            let write = self.graph.node(write, pos);
+            return shape.at(self.heap.port(read, write, Filter::ALL));
+        }
+
+        let mut read = Some(self.graph.node(read, pos));
+        if let Some(variable) = position.variable {
+            shape.traits |= Traits::PARAMETRIC;
+            let unsafe_kinds = !self.bound_demand(variable).0;
+            read = self.graph.filtered(read, Filter::of(unsafe_kinds));
+        }
+        if !is_top && info.declared == Declared::Default {
+            let around = self.taint_written_around(declaration, position.path, pos);
+            read = self.graph.join(read, around);
+        }
+        if is_top && shape.is(Traits::FIXED) {
+            return shape.at(Place::Value(read));
+        }
+        let write = self.graph.node(write, pos);
+        shape.at(match access {
+            // `check` has the slot's qualifier for every read; `scan` has to see this method's own writes.
+            Access::Receive | Access::Take(_) => {
+                let safe =
+                    declaration.written(position.path).map_or(Kinds::empty(), Qualifier::safe_for);
+                self.heap.cell_for(read, Some(write), Filter { kinds: !safe, mode: Mode::SCAN })
+            }
+            _ => self.heap.port(read, write, Filter::ALL),
+        })
+    }
+
+    /// For `scan`, the elements of a `@Tainted List<String>` are sources too.
+    fn taint_written_around(&mut self, declaration: &Declaration, path: &[u8], pos: Pos) -> Value {
+        (0..path.len())
+            .find(|&depth| declaration.written(&path[..depth]) == Some(Qualifier::Tainted))?;
+        let source = self.source(declaration.top, SourceGroups::empty(), pos);
+        self.graph.filtered(source, Filter::SCAN)
+    }
+
+    /// A type variable that the use binds. The binding carries the taint. The slot only lets `scan` into
+    /// the method, and holds what is written on the variable.
+    fn bound_position(
+        &mut self,
+        declaration: &Declaration,
+        access: Access,
+        pos: Pos,
+        position: &Position,
+        binding: Shape,
+    ) -> Shape {
+        let written = declaration.written(position.path);
+        if written.is_none() && declaration.top.slot.method().is_none() {
+            return binding;
+        }
+        let (read, write) = self.slot_nodes(declaration.slot(position), access);
+        let (read, write) = (Some(self.graph.node(read, pos)), self.graph.node(write, pos));
+        let is_given = matches!(access, Access::Get | Access::Receive | Access::Take(_));
+        let overrules = is_given && written.is_some();
+        let read = self.graph.filtered(read, if overrules { Filter::ALL } else { Filter::SCAN });
+        let port = self.heap.port(read, write, Filter::ALL);
+        if overrules && binding.arity == 0 {
+            return binding.at(port);
+        }
+        self.map_places(binding, &mut |this, part| this.either(part.place, port))
+    }
+
+    /// The kinds that a type variable's bound is declared safe for, and that bound's slot.
+    pub fn bound_demand(&mut self, variable: TypeVariable) -> (Kinds, Option<SlotInfo>) {
+        let Some(class) = &self.file.facts(variable.class).info else {
+            return (Kinds::empty(), None);
+        };
+        let Some(param) = hierarchy::type_param(class, variable) else {
+            return (Kinds::empty(), None);
+        };
+        let written =
+            param.bounds.iter().filter_map(|bound| Qualifier::at(&bound.annotations, &[]));
+        let Some(qualifier @ Qualifier::Untainted(safe)) = written.reduce(Qualifier::and) else {
+            return (Kinds::empty(), None);
+        };
+        let member = variable.method.unwrap_or(Slot::NO_MEMBER);
+        let slot =
+            plain_slot(variable.class, member, Part::Bound(variable.index as u8), param.name);
+        (safe, Some(SlotInfo { declared: Declared::Written(qualifier), ..slot }))
+    }
+
+    /// A slot about a type variable that only the analysis fills.
+    pub fn variable_slot(&mut self, variable: TypeVariable, part: fn(u8) -> Part) -> SlotInfo {
+        let class = self.file.facts(variable.class).info.as_deref();
+        let name =
+            class.and_then(|class| hierarchy::type_param(class, variable)).map(|param| param.name);
+        let member = variable.method.unwrap_or(Slot::NO_MEMBER);
+        plain_slot(variable.class, member, part(variable.index as u8), name.unwrap_or(KNOWN.empty))
+    }
+
+    /// The place of what unchecked casts pass off as a type variable. `scan` follows those values anyway.
+    pub fn casts_to(&mut self, variable: TypeVariable, pos: Pos) -> Place {
+        let slot = self.variable_slot(variable, Part::CastTo);
+        self.shared_slot(SlotInfo { declared: Declared::Solved, ..slot }, Filter::CHECK, pos)
+    }
+
+    pub fn shared_slot(&mut self, info: SlotInfo, filter: Filter, pos: Pos) -> Place {
+        let (read, write) = self.slot_nodes(info, Access::Shared);
+        let (read, write) = (Some(self.graph.node(read, pos)), self.graph.node(write, pos));
+        let read = self.graph.filtered(read, filter);
+        self.heap.port(read, write, filter)
+    }
+
+    /// Where `scan` keeps what library methods store in an object of an annotated class. The object's own
+    /// place would not do: taint there means that all its fields are tainted.
+    pub fn inherited_state(&mut self, shape: Shape) -> Option<Place> {
+        if !shape.is(Traits::ANNOTATED) || shape.is(Traits::FIXED) {
+            return None;
+        }
+        let heir = self.file.facts(shape.class).heir?;
+        Some(self.shared_slot(
+            plain_slot(heir, Slot::NO_MEMBER, Part::Inherited, KNOWN.empty),
+            Filter::SCAN,
+            self.pos,
+        ))
+    }
+
+    /// The place that library code reads and changes in an object.
+    pub fn library_state(&mut self, shape: Shape) -> Place {
+        let Some(inherited) = self.inherited_state(shape) else { return shape.place };
+        let own = self.read(shape.place);
+        let checked = self.heap.cell_for(own, None, Filter::CHECK);
+        self.link_backward(checked, shape.place);
+        self.either(checked, inherited)
+    }
+
+    pub fn source(&mut self, info: SlotInfo, groups: SourceGroups, pos: Pos) -> Value {
+        let slot = self.graph.slot(info);
+        Some(self.graph.node(NodeKind::Source { slot, groups }, pos))
+    }
+
+    pub fn unknown(&mut self, info: SlotInfo, pos: Pos) -> Value {
+        let slot = self.graph.slot(info);
+        let unknown = Some(self.graph.node(NodeKind::Unknown(slot), pos));
+        self.graph.filtered(unknown, Filter::CHECK)
+    }
+
+    pub fn sink(&mut self, info: SlotInfo, qualifier: Qualifier, pos: Pos) -> NodeId {
+        let slot = self.graph.slot(SlotInfo { declared: Declared::Written(qualifier), ..info });
+        self.graph.node(NodeKind::Sink(slot), pos)
+    }
+
+    /// A new object whose positions are solved, except where a qualifier is written, which binds.
+    pub fn fresh_as_written(&mut self, declaration: &Declaration, pos: Pos) -> Shape {
+        self.build(declaration.ty, &[], &mut |this, position, shape| {
+            let slot = declaration.slot(position);
+            shape.at(match declaration.written(position.path) {
+                None => this.heap.cell(None),
+                Some(Qualifier::Tainted) => {
+                    let source = this.source(slot, SourceGroups::empty(), pos);
+                    this.heap.cell(source)
+                }
+                Some(qualifier) => {
+                    let sink = this.sink(slot, qualifier, pos);
+                    this.heap.cell_for(None, Some(sink), Filter::of(!qualifier.safe_for()))
+                }
+            })
+        })
+    }
+}
+
+/// Whether any of these annotations is a qualifier.
+pub fn has_qualifier(annotations: &[TypeAnnotation]) -> bool {
+    annotations.iter().any(|written| Qualifier::of_class(&written.annotation.class).is_some())
+}
