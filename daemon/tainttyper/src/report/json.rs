@@ -1,0 +1,163 @@
+//! The report for programs. Its field names are a contract; fields may be added.
+
+use super::Results;
+use crate::run::baseline::Effect;
+use crate::words::is_unsafe;
+use serde::Serialize;
+use std::borrow::Cow;
+use tainttyper_engine as engine;
+
+#[derive(Serialize)]
+struct Report<'a> {
+    findings: Vec<Finding<'a>>,
+    problems: Vec<Note<'a>>,
+    warnings: Vec<Note<'a>>,
+    missing_packages: &'a [String],
+    #[serde(flatten)]
+    inference: Option<Inference<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    baseline: Option<&'a Effect>,
+    stats: Stats,
+}
+
+#[derive(Serialize)]
+struct Finding<'a> {
+    path: &'a str,
+    line: u32,
+    column: u32,
+    end_line: u32,
+    end_column: u32,
+    rule: &'a str,
+    kind: &'a str,
+    cwe: u32,
+    message: &'a str,
+    remedy: &'a str,
+    fingerprint: &'a str,
+    trace: Vec<Step<'a>>,
+}
+
+#[derive(Serialize)]
+struct Step<'a> {
+    path: &'a str,
+    line: u32,
+    column: u32,
+    message: &'a str,
+}
+
+#[derive(Serialize)]
+struct Note<'a> {
+    path: &'a str,
+    line: u32,
+    message: &'a str,
+}
+
+#[derive(Serialize)]
+struct Inference<'a> {
+    errors_before: u64,
+    annotations: Vec<Note<'a>>,
+    assumptions: Vec<Note<'a>>,
+    files_changed: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    patch: Option<Cow<'a, str>>,
+}
+
+#[derive(Serialize)]
+struct Stats {
+    files: u64,
+    parsed: u64,
+    analyzed: u64,
+    analyzed_ahead: u64,
+    checked: u64,
+    skipped: u64,
+    incomplete: u64,
+    calls: u64,
+    unresolved_calls: u64,
+}
+
+pub fn render(results: &Results) -> String {
+    let report = results.report;
+    let stats = report.stats;
+    to_json(&Report {
+        findings: report.findings.iter().map(finding).collect(),
+        problems: notes(&report.problems),
+        warnings: notes(&report.warnings),
+        missing_packages: &report.missing_packages,
+        inference: report.inference.as_ref().map(|inference| Inference {
+            errors_before: inference.errors_before,
+            annotations: notes(&inference.annotations),
+            assumptions: notes(&inference.assumptions),
+            files_changed: inference.files_changed,
+            patch: results.plan.is_diff().then(|| String::from_utf8_lossy(&inference.patch)),
+        }),
+        baseline: results.baseline,
+        stats: Stats {
+            files: stats.files,
+            parsed: stats.parsed,
+            analyzed: stats.analyzed,
+            analyzed_ahead: results.analyzed_ahead,
+            checked: stats.checked,
+            skipped: stats.skipped,
+            incomplete: stats.incomplete,
+            calls: stats.calls,
+            unresolved_calls: stats.unresolved_calls,
+        },
+    })
+}
+
+fn finding(finding: &engine::Finding) -> Finding<'_> {
+    let location = &finding.location;
+    Finding {
+        path: &location.path,
+        line: location.line,
+        column: location.column,
+        end_line: location.end_line,
+        end_column: location.end_column,
+        rule: &finding.rule,
+        kind: finding.kind.name(),
+        cwe: finding.kind.cwe(),
+        message: &finding.message,
+        remedy: &finding.remedy,
+        fingerprint: &finding.fingerprint,
+        trace: finding.trace.iter().map(step).collect(),
+    }
+}
+
+fn step(engine::Step { location, message }: &engine::Step) -> Step<'_> {
+    Step { path: &location.path, line: location.line, column: location.column, message }
+}
+
+fn notes(notes: &[engine::Note]) -> Vec<Note<'_>> {
+    notes
+        .iter()
+        .map(|note| Note { path: &note.path, line: note.line, message: &note.message })
+        .collect()
+}
+
+/// Indented JSON that is also safe to print: JSON itself escapes only the first 32 control characters.
+pub fn to_json(value: &impl Serialize) -> String {
+    let json =
+        serde_json::to_string_pretty(value).expect("reports have only strings as keys") + "\n";
+    if json.is_ascii() && !json.contains('\x7f') {
+        return json;
+    }
+    let mut safe = String::with_capacity(json.len());
+    for c in json.chars() {
+        if c != '\n' && is_unsafe(c) {
+            safe += &format!("\\u{:04x}", u32::from(c))
+        } else {
+            safe.push(c)
+        }
+    }
+    safe
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn unsafe_characters_are_escaped_and_read_back() {
+        let text = "é\x1b\x7f\u{9b}\u{202e}";
+        let json = super::to_json(&text);
+        assert_eq!(json, "\"é\\u001b\\u007f\\u009b\\u202e\"\n");
+        assert_eq!(serde_json::from_str::<String>(&json).unwrap(), text);
+    }
+}
