@@ -12,6 +12,8 @@ pub struct Bodies {
     pub stmts: Vec<Stmt>,
     pub locals: Vec<Local>,
     pub patterns: Vec<Pattern>,
+    /// The type arguments of each method reference that has any, as in `List::<T>of`. Sorted.
+    pub reference_type_args: Vec<(ExprId, Box<[TypeRef]>)>,
     /// Local and anonymous classes and their members, each after the class that encloses it.
     pub classes: Vec<ClassDecl>,
     /// Parallel to [`super::Decls::classes`].

@@ -247,6 +247,12 @@ impl Lowerer<'_> {
         } else {
             self.expr(target)
         };
+        if let Some(list) = node.child(Kind::TypeArguments) {
+            let type_args = self.types_in(Some(list)).into();
+            let bodies = &mut self.unit.bodies;
+            // The reference is the next expression to be added.
+            bodies.reference_type_args.push((ExprId(bodies.exprs.len() as u32), type_args));
+        }
         Some(Expr::MethodRef {
             target,
             name: name.map_or_else(|| Name::from(CONSTRUCTOR), identifier),

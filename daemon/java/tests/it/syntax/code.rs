@@ -60,6 +60,7 @@ fn targets_of_calls_and_references() {
         ("f(A.super::g, super::g, A.this::g)", "f(<A>super::g, super::g, <A>this::g)"),
         ("f(a.b.C::new, A.class::cast)", "f(a.b.C::<init>, class(A)::cast)"),
         ("f(int[]::new, List<A>::size)", "f(type([int])::<init>, type(List<A>)::size)"),
+        ("f(A::<K, V>g)", "f(A::<K, V>g)"),
         ("a.new B<>(c) {}", "a.new B<>(c) T$1"),
         ("new @A int @B [n] @C []", "new @B [@C [@A int]](n){}"),
         ("new int[][] {{1}, {}}[0]", "new [[int]]{{1}, {}}[0]"),

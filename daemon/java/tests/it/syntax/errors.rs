@@ -20,7 +20,7 @@ fn errors_name_their_line_and_cause() {
         ("a + b;", "expected a statement"),
         ("import a.B;", "expected a statement"),
         ("x = class;", "expected an expression"),
-        ("s = STR.\"a\";", "expected an expression"),
+        ("s = STR.\"a\";", "syntax error at `.\"a\"`"),
         ("class L { g() {} }", "this method has no return type"),
     ] {
         let text = format!("class T {{\n  void f() {{\n    {code}\n  }}\n}}\n");

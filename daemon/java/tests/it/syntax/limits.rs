@@ -14,7 +14,8 @@ fn nested(open: &str, core: &str, close: &str, depth: usize) -> String {
 
 #[test]
 fn generated_code_gives_an_ir_of_linear_size() {
-    let shapes: [(usize, fn(usize) -> String); 6] = [
+    type Shape = fn(usize) -> String;
+    let shapes: [(usize, Shape); 6] = [
         (20_000, |n| format!("class T {{ final String s = a{}; }}", " + \"b\"".repeat(n))),
         (1_000, |n| in_method(format!("a{};", ".add(b)".repeat(n)))),
         (1_000, |n| in_method("if (a) b(); else ".repeat(n) + ";")),

@@ -212,7 +212,12 @@ impl Render<'_> {
                 };
                 format!("({} -> {body})", join(params, ", ", |&param| self.local(param)))
             }
-            Expr::MethodRef { target, name } => format!("{}::{name}", e(target)),
+            Expr::MethodRef { target, name } => {
+                let written =
+                    self.0.bodies.reference_type_args.iter().find(|(expr, _)| *expr == id);
+                let type_args = wrap("<", written.map(|(_, args)| join(args, ", ", ty)), ">");
+                format!("{}::{type_args}{name}", e(target))
+            }
             Expr::Switch(switch) => format!("({})", self.switch(switch)),
         }
     }
