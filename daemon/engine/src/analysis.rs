@@ -40,7 +40,13 @@ impl Analysis {
         assert!(!source.text.contains("PANIC"), "as asked");
         let (ir, world) = (source.ir(), scene.world);
         let resolved = resolve(scene.program(), ir);
-        let summary = FileSummary::default();
+        let summary = tainttyper_taint::summarize(
+            ir,
+            &resolved.bodies,
+            &resolved,
+            &world.library,
+            &world.options,
+        );
         let needs_dependencies = is_kept || world.class_path.has_damage();
         let mut dependencies =
             if needs_dependencies { resolved.dependencies() } else { Vec::new() };
@@ -91,5 +97,39 @@ impl Analysis {
     /// Workspaces have an entry each, since one file can be resolved against different class paths.
     pub fn key(source: &Source, workspace: u128) -> u128 {
         hash128((source.key, workspace))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::*;
+
+    struct Silent;
+
+    impl Observer for Silent {}
+
+    #[test]
+    fn a_panic_is_the_problem_of_its_file_until_that_is_mended() {
+        let folder = tempfile::tempdir().unwrap();
+        let base = folder.path().to_path_buf();
+        let sources = vec![SourceRoot { path: base.clone(), encoding: None, is_context: false }];
+        let inputs = Inputs { sources, jdk: jdk::home(), ..Inputs::default() };
+        let request = Request {
+            verb: Verb::Check,
+            base,
+            inputs,
+            settings: Settings::default(),
+            changed: Vec::new(),
+        };
+        let engine = Engine::new(None);
+        std::fs::write(folder.path().join("Fine.java"), "class Fine {}").unwrap();
+        for (name, problems) in [("PANIC", 1), ("PANIC", 1), ("Calm", 0)] {
+            std::fs::write(folder.path().join("A.java"), format!("class {name} {{}}")).unwrap();
+            let report = engine.run(&request, &Silent).unwrap();
+            let expected =
+                Note { path: "A.java".into(), line: 1, message: "internal error: as asked".into() };
+            assert_eq!(report.problems, vec![expected; problems]);
+            assert_eq!(report.stats.checked, 2 - problems as u64);
+        }
     }
 }

@@ -27,3 +27,8 @@ pub use report::*;
 pub use request::*;
 pub use store::StoreStatus;
 pub use tainttyper_taint::kind::{Kind, Kinds, SourceGroups};
+
+#[cfg(test)]
+#[expect(dead_code, reason = "only the JDK's home is needed here")]
+#[path = "../../java/tests/it/jdk.rs"]
+mod jdk;

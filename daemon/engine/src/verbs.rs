@@ -39,6 +39,7 @@ impl<'a> Analyzed<'a> {
         self.add_coverage(&mut report, context);
         let findings = match context.request.verb {
             Verb::Check => tainttyper_taint::check::check(&self.summaries, enabled),
+            Verb::Scan => tainttyper_taint::scan::scan(&self.summaries, enabled),
             verb => return Err(Failure::Refused(format!("this build has no {verb:?}"))),
         };
         context.workers.check_cancelled()?;

@@ -55,9 +55,6 @@ impl Workspace {
 
     pub fn run(&mut self, context: &Context) -> Result<Report, Failure> {
         let request = context.request;
-        if request.verb != Verb::Calls {
-            return Err(Failure::Refused("this build cannot summarize methods".into()));
-        }
         let (class_path, problems) =
             context.opener.open(&request.inputs.jdk, &request.inputs.class_path);
         if let Some(fatal) = problems.iter().find(|problem| problem.severity == Severity::Fatal) {

@@ -104,13 +104,16 @@ fn is_package(folder: &Path, survey: &mut Survey) -> bool {
     for _ in 0..MAX_PROBES {
         let Some((folder, ending)) = pending.pop() else { break };
         let entries = survey.list(&folder).unwrap_or_default();
-        if let Some(file) = entries.iter().find(|entry| entry.kind == Kind::Source) {
+        let is_class =
+            |entry: &&Entry| entry.kind == Kind::Source && entry.name != "module-info.java";
+        if let Some(file) = entries.iter().find(is_class) {
             let text = survey.read(&folder.join(&file.name)).unwrap_or_default();
-            let package = tainttyper_java::syntax::parse(&text, "").ir.decls.package;
-            // A file that names no package may be half written, so it is given the benefit of the doubt.
-            let is_unclear =
-                package.is_empty() && ending.len() == name.len() + 1 && text.contains(&name);
-            return format!(".{package}").ends_with(&ending) || is_unclear;
+            let parsed = tainttyper_java::syntax::parse(&text, "");
+            let package = parsed.ir.decls.package;
+            // A half-written file must not hide its package.
+            let is_unclear = package.is_empty()
+                && (parsed.ir.decls.classes.is_empty() || !parsed.errors.is_empty());
+            return is_unclear || format!(".{package}").ends_with(&ending);
         }
         for entry in entries.iter().rev().filter(|entry| entry.kind == Kind::Folder) {
             if let Some(name) = identifier(&entry.name) {
