@@ -22,7 +22,8 @@ impl Outline {
         let (mut bytes, mut origins) = (Vec::with_capacity(capacity), Vec::with_capacity(capacity));
         let mut context = Context { text, tokens, is_module: false };
         let mut end = 0;
-        for (index, token) in tokens.iter().enumerate() {
+        let mut index = 0;
+        while let Some(token) = tokens.get(index) {
             let gap = &text.as_bytes()[end as usize..token.span.start as usize];
             if !gap.is_empty() {
                 // Error recovery prefers to skip few lines.
@@ -34,9 +35,16 @@ impl Outline {
                 origins.push(end);
             }
             context.is_module |= context.starts_module(index);
-            bytes.extend_from_slice(context.spelling(index));
+            let last = context.end_of_imported_name(index);
+            bytes.extend_from_slice(if last.is_some() {
+                IDENTIFIER
+            } else {
+                context.spelling(index)
+            });
+            index = last.unwrap_or(index);
             origins.resize(bytes.len(), token.span.start);
-            end = token.span.end;
+            end = tokens[index].span.end;
+            index += 1;
         }
         origins.push(end);
         Outline { bytes, origins }
@@ -90,6 +98,17 @@ impl<'a> Context<'a> {
             && matches!(self.text(end + 1), b"+" | b"-")
             && self.text(end + 2) != b">"
             && !NOT_NAMES.split(' ').any(|word| word.as_bytes() == self.text(index))
+    }
+
+    /// The last token of the dotted name that starts here, if it is imported and has no spaces. Such names
+    /// make up a tenth of the tokens of usual code, so each is given to the parser as one word.
+    fn end_of_imported_name(&self, index: usize) -> Option<usize> {
+        if self.text(index.wrapping_sub(1)) != b"import" || !self.is_word(index) {
+            return None;
+        }
+        let name = &self.tokens[index..self.after_name(index)];
+        let is_compact = name.windows(2).all(|pair| pair[0].span.end == pair[1].span.start);
+        (name.len() > 1 && is_compact).then(|| index + name.len() - 1)
     }
 
     fn starts_module(&self, index: usize) -> bool {

@@ -158,14 +158,17 @@ impl Lowerer<'_> {
 
 const MAX_COPIED_BYTES: usize = 2 * MAX_TOKENS;
 
-/// Java compares identifiers without their ignorable characters (JLS 3.8).
 fn identifier(node: Node) -> Name {
+    intern(node.text())
+}
+
+/// Java compares identifiers without their ignorable characters (JLS 3.8).
+fn intern(text: &str) -> Name {
     let is_ignorable = |c: char| {
         c.is_control()
             || matches!(c, '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}')
             || matches!(c, '\u{2060}'..='\u{2064}' | '\u{2066}'..='\u{206F}' | '\u{FEFF}')
     };
-    let text = node.text();
     if text.bytes().all(|byte| byte.is_ascii_graphic()) {
         Name::from(text)
     } else {
@@ -175,8 +178,9 @@ fn identifier(node: Node) -> Name {
 
 /// All identifiers under `node`. Never empty.
 fn path(node: Node) -> Path {
-    let mut path: Path =
-        node.descendants().filter(|n| n.kind() == Kind::Identifier).map(identifier).collect();
+    let words = node.descendants().filter(|n| n.kind() == Kind::Identifier);
+    // The outline has one word for the whole of an imported name.
+    let mut path: Path = words.flat_map(|word| word.text().split('.')).map(intern).collect();
     if path.is_empty() {
         path.push(Name::default());
     }
