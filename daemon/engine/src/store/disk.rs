@@ -86,8 +86,9 @@ impl Disk {
         Ok(Disk { folder: folder.into(), generations: Vec::new(), _lock: file })
     }
 
-    /// Opens this build's databases and deletes the others. Tells whether there were any others.
+    /// Opens this build's databases, anew if they are open, and deletes the others. Tells whether there were any.
     pub fn open(&mut self) -> Result<bool, Trouble> {
+        self.generations.clear();
         let marker = self.folder.join(OPENING);
         if marker.exists() {
             return Err(Trouble::Damaged("the last attempt to open it did not finish".into()));

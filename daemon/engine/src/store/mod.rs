@@ -61,10 +61,10 @@ struct Shared {
     folder: PathBuf,
     limit: u64,
     jobs: Sender<Job>,
-    /// The young database first. `None` until the first attempt to open has ended.
-    databases: Mutex<Option<Arc<[sled::Db]>>>,
+    access: Mutex<Access>,
     opened: Condvar,
-    open_by: Instant,
+    /// Bytes read and written since the databases were opened.
+    traffic: AtomicU64,
     /// Counts from 1, and goes up when the store has lost all it had.
     epoch: AtomicU64,
     is_damaged: AtomicBool,
@@ -72,6 +72,13 @@ struct Shared {
     /// Writes that reading gave rise to. They wait for the end of a request like all others.
     incidental: Mutex<Vec<Write>>,
     notices: Mutex<Vec<String>>,
+}
+
+enum Access {
+    /// Readers wait, but not past this moment.
+    Opening(Instant),
+    /// The young database first; none while working from memory.
+    Open(Arc<[sled::Db]>),
 }
 
 enum Job {
@@ -98,9 +105,9 @@ impl Store {
             folder: folder.into(),
             limit,
             jobs,
-            databases: Mutex::new(None),
+            access: Mutex::new(Access::Opening(Instant::now() + OPEN_WAIT)),
             opened: Condvar::new(),
-            open_by: Instant::now() + OPEN_WAIT,
+            traffic: AtomicU64::new(0),
             epoch: AtomicU64::new(1),
             is_damaged: AtomicBool::new(false),
             backlog: AtomicUsize::new(0),
@@ -194,7 +201,9 @@ impl Drop for Batch<'_> {
         // Those come first, since a value of this batch may replace one of them.
         let mut writes = std::mem::take(&mut *lock(&self.shared.incidental));
         writes.append(&mut self.writes);
-        if !writes.is_empty() && self.epoch.is_some() {
+        let has_work =
+            !writes.is_empty() || self.shared.traffic.load(Relaxed) > writer::REOPEN_AFTER;
+        if has_work && self.epoch.is_some() {
             self.shared.backlog.fetch_add(1, Relaxed);
             _ = self.shared.jobs.send(Job::Write(writes));
         }
@@ -217,6 +226,7 @@ impl Shared {
             match found {
                 Ok(None) => {}
                 Ok(Some((bytes, sealed))) => {
+                    self.traffic.fetch_add(sealed.len() as u64, Relaxed);
                     if age > 0 {
                         // What is still in use outlives its generation.
                         lock(&self.incidental)
@@ -225,7 +235,7 @@ impl Shared {
                     return Some((bytes, epoch));
                 }
                 // A database that was evicted during the read has lost its files, through no fault.
-                Err(Trouble::Damaged(cause)) if Arc::ptr_eq(&databases, &self.databases()) => {
+                Err(Trouble::Damaged(cause)) if self.is_published(&databases) => {
                     self.report_damage(&cause)
                 }
                 Err(_) => {}
@@ -235,30 +245,47 @@ impl Shared {
     }
 
     fn databases(&self) -> Arc<[sled::Db]> {
-        let mut databases = lock(&self.databases);
-        if databases.is_none() {
-            let patience = self.open_by.saturating_duration_since(Instant::now());
-            let waited = self.opened.wait_timeout_while(databases, patience, |it| it.is_none());
-            databases = waited.expect("no panic while locked").0;
+        let mut access = lock(&self.access);
+        loop {
+            match &*access {
+                Access::Open(databases) => return databases.clone(),
+                Access::Opening(deadline) => {
+                    match deadline.checked_duration_since(Instant::now()) {
+                        Some(rest) => {
+                            access = self
+                                .opened
+                                .wait_timeout(access, rest)
+                                .expect("no panic while locked")
+                                .0
+                        }
+                        None => {
+                            self.notice("is slow to open; working from memory until it has");
+                            *access = Access::Open(Arc::default());
+                        }
+                    }
+                }
+            }
         }
-        let give_up = || {
-            self.notice("is slow to open; working from memory until it has");
-            Arc::default()
-        };
-        databases.get_or_insert_with(give_up).clone()
     }
 
     fn publish(&self, databases: Vec<sled::Db>) {
+        self.set(Access::Open(databases.into()));
+    }
+
+    /// Makes readers wait for the next [`Shared::publish`].
+    fn withdraw(&self) {
+        self.set(Access::Opening(Instant::now() + OPEN_WAIT));
+    }
+
+    fn set(&self, access: Access) {
         // Closing a database takes a while, so that happens after the lock is released.
-        let previous = lock(&self.databases).replace(databases.into());
+        let previous = std::mem::replace(&mut *lock(&self.access), access);
         self.opened.notify_all();
         drop(previous);
     }
 
-    /// Stops the reading, but lets those who wait for the first opening go on waiting.
-    fn withdraw(&self) {
-        let previous = lock(&self.databases).as_mut().map(std::mem::take);
-        drop(previous);
+    fn is_published(&self, databases: &Arc<[sled::Db]>) -> bool {
+        matches!(&*lock(&self.access), Access::Open(current) if Arc::ptr_eq(current, databases))
     }
 
     fn report_damage(&self, cause: &str) {

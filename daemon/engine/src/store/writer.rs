@@ -12,6 +12,12 @@ const RETRY_AFTER: Duration = Duration::from_secs(60);
 /// How many parts of the limit may be written between two looks at the size.
 const LOOKS_PER_LIMIT: u64 = 32;
 
+/// sled keeps much of what passes through it in memory, whatever the size of its cache, and replays its log
+/// when it is opened. Closing and opening it after this many bytes frees the first and shortens the second.
+pub(super) const REOPEN_AFTER: u64 = 4 << 20;
+/// Reopening holds readers up, so it waits for a pause this long, unless it is long overdue.
+const PAUSE: Duration = Duration::from_millis(500);
+
 pub(super) struct Writer<'a> {
     shared: &'a Shared,
     disk: Option<Disk>,
@@ -24,7 +30,7 @@ impl Writer<'_> {
     pub fn run(shared: &Shared, jobs: Receiver<Job>) {
         let mut writer = Writer { shared, disk: None, last_failure: None, unflushed: 0 };
         writer.open();
-        while let Ok(first) = jobs.recv() {
+        while let Some(first) = writer.next(&jobs) {
             let mut waiting = Vec::new();
             let mut is_closing = false;
             for job in std::iter::once(first).chain(jobs.try_iter()) {
@@ -43,6 +49,25 @@ impl Writer<'_> {
             }
         }
         shared.publish(Vec::new());
+    }
+
+    fn next(&mut self, jobs: &Receiver<Job>) -> Option<Job> {
+        let traffic = self.shared.traffic.load(Relaxed);
+        if traffic > REOPEN_AFTER {
+            if traffic < 4 * REOPEN_AFTER
+                && let Ok(job) = jobs.recv_timeout(PAUSE)
+            {
+                return Some(job);
+            }
+            self.shared.traffic.store(0, Relaxed);
+            self.attempt(|writer| {
+                writer.shared.withdraw();
+                writer.disk().open()?;
+                writer.publish();
+                Ok(())
+            });
+        }
+        jobs.recv().ok()
     }
 
     fn open(&mut self) {
@@ -73,6 +98,7 @@ impl Writer<'_> {
                     },
                 };
                 writer.unflushed += sealed.len() as u64;
+                writer.shared.traffic.fetch_add(sealed.len() as u64, Relaxed);
                 writer.disk().insert(&key, sealed)?;
                 if writer.unflushed > writer.shared.limit / LOOKS_PER_LIMIT {
                     writer.flush()?;
