@@ -24,7 +24,7 @@ pub struct TypedBodies {
     pub patterns: FxHashMap<PatternId, Type>,
     /// The type written in a cast, `new` or array creation, where it has annotations.
     pub written: FxHashMap<ExprId, DeclaredType>,
-    /// A call's explicit type arguments, where any has annotations.
+    /// The explicit type arguments of a call or method reference, where any has annotations.
     pub written_type_args: FxHashMap<ExprId, Vec<DeclaredType>>,
     /// For an unresolved call or variable without a qualifier, the class that presumably has it: one that is
     /// statically imported or encloses the code, and is missing or has a missing ancestor.

@@ -61,6 +61,7 @@ pub(super) struct Reference<'a> {
     /// It means one method whatever the target is (JLS 15.13.1).
     pub is_exact: bool,
     pub name: Name,
+    pub type_args: &'a [Ty<'a>],
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -78,6 +79,13 @@ impl<'a> Types<'a> {
     /// applicability, compatible (JLS 15.12.2).
     pub fn suits(&self, arg: Arg<'a>, target: Ty<'a>, context: Context) -> bool {
         match arg {
+            // javac passes a capture as its upper bound, which shows in what it infers.
+            Arg::Typed(ty @ Ty::Var(capture))
+                if capture.is_capture() && context != Context::Assignment =>
+            {
+                self.attempt(|| self.suits(Arg::Typed(self.upper(capture)), target, context))
+                    || self.is_compatible(ty, target, context)
+            }
             Arg::Typed(ty) => self.is_compatible(ty, target, context),
             Arg::Call(call) => {
                 self.raise(&call.has_target);

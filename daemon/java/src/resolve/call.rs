@@ -8,7 +8,7 @@ use super::overload::{Candidate, Choice, Phase, Role, Signature};
 use super::ty::{ClassTy, NAMES, Symbol, Ty, Types};
 use crate::Name;
 use crate::info::DeclaredType;
-use crate::ir::{self, Expr, ExprId, Modifiers, TypeRefKind};
+use crate::ir::{self, Expr, ExprId, Modifiers, TypeRef, TypeRefKind};
 use crate::program::Scope;
 use crate::typed::{Invocation, Meaning};
 use crate::types::{Type, object_name};
@@ -135,7 +135,7 @@ impl<'a> Resolver<'a> {
             Qualifier::Value(ty) | Qualifier::Type(ty) => ty,
             Qualifier::Package(_) => Ty::Unknown,
         });
-        let written = self.type_arguments(expr, call, scope);
+        let written = self.type_arguments(expr, &call.type_args, scope);
         let args = self.arguments(&call.args, scope);
         let (selected, this) = match (receiver, call.target) {
             (Some(receiver), Some(target)) => {
@@ -176,14 +176,13 @@ impl<'a> Resolver<'a> {
             && info.is_some_and(|info| is_signature_polymorphic(Method { owner, index, info }))
     }
 
-    fn type_arguments(
+    pub fn type_arguments(
         &mut self,
         expr: ExprId,
-        call: &ir::Call,
+        written: &[TypeRef],
         scope: &'a Scope<'a>,
     ) -> &'a [Ty<'a>] {
-        let written: Vec<_> =
-            call.type_args.iter().map(|ty| self.declared_type(ty, &[], scope)).collect();
+        let written: Vec<_> = written.iter().map(|ty| self.declared_type(ty, &[], scope)).collect();
         let imported = self.types.list(written.iter().map(|ty| self.types.import(&ty.ty)));
         if written.iter().any(|ty| !ty.annotations.is_empty()) {
             self.bodies.written_type_args.insert(expr, written);

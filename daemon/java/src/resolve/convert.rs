@@ -180,8 +180,11 @@ impl<'a> Types<'a> {
         if !class.has_wildcards() {
             return class;
         }
-        let fresh =
-            |&arg: &Ty<'a>| if arg.is_wildcard() { Ty::Var(self.fresh_variable(arg)) } else { arg };
+        let fresh = |&arg: &Ty<'a>| match arg {
+            Ty::Super(bound) if bound.is_object() => *bound,
+            _ if arg.is_wildcard() => Ty::Var(self.fresh_variable(arg)),
+            _ => arg,
+        };
         let args = self.list(class.args.iter().map(fresh));
         let outer = class.outer.map(|outer| self.capture_class(outer));
         let captured = self.class_type(class.symbol, args, outer);
@@ -239,7 +242,7 @@ impl<'a> Types<'a> {
             Ty::Wildcard => Type::Wildcard,
             Ty::Extends(bound) => Type::Extends(part(bound)),
             Ty::Super(bound) => match bound.resolved() {
-                Ty::Var(capture @ TypeVar { origin: Origin::Capture { .. }, .. }) => capture
+                Ty::Var(capture) if capture.is_capture() => capture
                     .lower()
                     .map_or(Type::Wildcard, |lower| self.export(self.super_wildcard(lower))),
                 _ => Type::Super(part(bound)),

@@ -52,6 +52,9 @@ impl<'a> Types<'a> {
         if let [only] = maximal[..] {
             return only;
         }
+        if let Some(variable) = self.common_variable(&maximal) {
+            return variable;
+        }
         let component = |&ty: &Ty<'a>| match self.without_variables(ty) {
             Ty::Array(component) if !component.is_primitive() => Some(*component),
             _ => None,
@@ -62,6 +65,17 @@ impl<'a> Types<'a> {
             }
             _ => self.common_supertype(&maximal, merging),
         }
+    }
+
+    /// The nearest type variable that bounds them all.
+    fn common_variable(&self, types: &[Ty<'a>]) -> Option<Ty<'a>> {
+        let upper = |ty: &Ty<'a>| match ty {
+            Ty::Var(variable) => Some(self.upper(variable)),
+            _ => None,
+        };
+        (std::iter::successors(types.first().copied(), upper).take(u8::MAX.into()))
+            .filter(|bound| matches!(bound, Ty::Var(_)))
+            .find(|&bound| types.iter().all(|&ty| self.is_surely_subtype(ty, bound)))
     }
 
     fn common_supertype(&self, types: &[Ty<'a>], merging: &mut Merging<'a>) -> Ty<'a> {

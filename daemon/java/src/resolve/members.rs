@@ -124,34 +124,53 @@ impl<'a> Types<'a> {
         method: Method<'a>,
         found: &mut SmallVec<[Method<'a>; 8]>,
     ) {
-        let signature = |method: Method<'a>| {
-            let bindings = self.member_bindings(self.this_type(class), method.owner);
-            let bindings = self.with_own_variables(method, bindings);
-            let erased = move |ty| self.erasure(self.instantiate(ty, bindings));
-            (method.info.params.iter().map(move |param| erased(&param.ty.ty)), bindings)
+        let erased_params = |method: Method<'a>| {
+            let bindings = self.bindings_in(class, method);
+            method
+                .info
+                .params
+                .iter()
+                .map(move |param| self.erasure(self.instantiate(&param.ty.ty, bindings)))
         };
         let rival = found.iter_mut().find(|known| {
             known.owner != method.owner
                 && known.info.params.len() == method.info.params.len()
-                && signature(**known).0.zip(signature(method).0).all(|(a, b)| a.equals(b))
+                && (known.info.params.is_empty()
+                    || erased_params(**known).zip(erased_params(method)).all(|(a, b)| a.equals(b)))
         });
-        let Some(rival) = rival else { return found.push(method) };
-        if method.owner.name == object_name() || self.is_subclass(rival.owner, method.owner) {
-            return;
+        match rival {
+            Some(rival) if self.prevails(class, method, *rival) => *rival = method,
+            Some(_) => {}
+            None => found.push(method),
         }
-        let result =
-            |method: Method<'a>| self.instantiate(&method.info.result.ty, signature(method).1);
-        let is_narrower = || {
-            let (new, old) = (result(method), result(*rival));
-            let (new_erased, old_erased) = (self.erasure(new), self.erasure(old));
-            self.is_surely_subtype(new, old) && !new.equals(old)
-                || self.is_surely_subtype(new_erased, old_erased) && !new_erased.equals(old_erased)
+    }
+
+    fn bindings_in(&self, class: &'a Symbol<'a>, method: Method<'a>) -> Bindings<'a> {
+        self.with_own_variables(method, self.member_bindings(self.this_type(class), method.owner))
+    }
+
+    /// Whether a method is taken in place of one with the same signature from a nearer ancestor.
+    fn prevails(&self, class: &'a Symbol<'a>, method: Method<'a>, nearer: Method<'a>) -> bool {
+        if method.owner.name == object_name() {
+            return self.is_interface(nearer.owner)
+                && !self.is_interface(class)
+                && method.is(Modifiers::PUBLIC);
+        }
+        if self.is_subclass(nearer.owner, method.owner) {
+            return false;
+        }
+        let result = |method: Method<'a>| {
+            self.instantiate(&method.info.result.ty, self.bindings_in(class, method))
         };
-        if self.is_subclass(method.owner, rival.owner)
-            || rival.is(Modifiers::ABSTRACT) && is_narrower()
-        {
-            *rival = method;
-        }
+        let is_narrower = |a, b| {
+            let is_below = |a: Ty<'a>, b| self.is_surely_subtype(a, b) && !a.equals(b);
+            let (a, b) = (result(a), result(b));
+            is_below(a, b) || is_below(self.erasure(a), self.erasure(b))
+        };
+        self.is_subclass(method.owner, nearer.owner)
+            || nearer.is(Modifiers::ABSTRACT)
+                && (is_narrower(method, nearer)
+                    || !self.is_interface(nearer.owner) && !is_narrower(nearer, method))
     }
 
     /// Binds a method's type parameters to type variables whose bounds are seen through `bindings`.

@@ -178,7 +178,7 @@ impl<'a> Types<'a> {
         })
     }
 
-    /// An argument of unknown type is taken for a string, or else for an object, rather than for a number.
+    /// An argument of unknown type is taken for a string, or else for an object, rather than for an array or a number.
     fn keep_likeliest(
         &self,
         candidates: &mut SmallVec<[Candidate<'a>; 4]>,
@@ -193,8 +193,11 @@ impl<'a> Types<'a> {
             let unknown =
                 args.iter().enumerate().filter(|(_, arg)| matches!(arg, Arg::Typed(Ty::Unknown)));
             (unknown.map(|(index, _)| signature.formal(index, phase)))
-                .map(|formal| {
-                    u32::from(!formal.is_primitive()) + u32::from(formal.is_class(NAMES.string))
+                .map(|formal| match formal {
+                    Ty::Primitive(_) => 0,
+                    Ty::Array(_) => 1,
+                    _ if formal.is_class(NAMES.string) => 3,
+                    _ => 2,
                 })
                 .sum()
         };
@@ -202,8 +205,8 @@ impl<'a> Types<'a> {
         candidates.retain(|candidate| Some(likelihood(*candidate)) == best);
     }
 
-    /// Chooses and applies. If there are no other methods of this name anywhere, `is_exhaustive`, the only one
-    /// that takes so many arguments is chosen even if they do not fit: the fault then lies in an argument.
+    /// Chooses and applies. If there are no other methods of this name anywhere, `is_exhaustive`, one is
+    /// chosen even if the arguments do not fit: the fault then lies in an argument, or in our inference.
     pub fn select(
         &self,
         candidates: &[Candidate<'a>],
@@ -212,22 +215,45 @@ impl<'a> Types<'a> {
         is_exhaustive: bool,
     ) -> Option<(Choice<'a>, Signature<'a>)> {
         let applied = |choice| Some((choice, self.apply(choice, written, args)?));
+        let forced = |choice: Option<Choice<'a>>| {
+            choice
+                .filter(|_| is_exhaustive)
+                .map(|choice| (choice, self.force(choice, written, args)))
+        };
         let mut takers = candidates.iter().filter(|candidate| candidate.method.takes(args.len()));
         let (&candidate, None) = (takers.next()?, takers.next()) else {
-            return applied(self.choose(candidates, written, args)?);
+            return self.choose(candidates, written, args).and_then(applied).or_else(|| {
+                let erased: SmallVec<[Arg; 4]> =
+                    args.iter().map(|&arg| self.erased_argument(arg)).collect();
+                forced(self.choose(candidates, written, &erased))
+            });
         };
-        let choices = (Phase::ALL.into_iter())
+        let mut choices = (Phase::ALL.into_iter())
             .filter(|phase| phase.admits(candidate.method, args.len()))
             .map(|phase| Choice { candidate, phase });
-        choices.clone().find_map(applied).or_else(|| {
-            let choice = choices.clone().next_back().filter(|_| is_exhaustive)?;
-            let signature = self.signature(candidate, written);
-            for (index, &arg) in args.iter().enumerate() {
-                self.attempt(|| {
-                    self.suits(arg, signature.formal(index, choice.phase), Context::Loose)
-                });
+        choices.clone().find_map(applied).or_else(|| forced(choices.next_back()))
+    }
+
+    fn erased_argument(&self, arg: Arg<'a>) -> Arg<'a> {
+        match arg {
+            Arg::Typed(ty) => Arg::Typed(self.erasure(ty)),
+            Arg::Call(call) if !matches!(call.signature.result.resolved(), Ty::Infer(_)) => {
+                Arg::Typed(self.erasure(call.signature.result))
             }
-            Some((choice, signature))
-        })
+            Arg::Call(_) | Arg::Branches(..) => Arg::Typed(Ty::Unknown),
+            Arg::Lambda(_) | Arg::Reference(_) => arg,
+        }
+    }
+
+    /// The signature with the constraints of those arguments that fit.
+    fn force(&self, choice: Choice<'a>, written: &'a [Ty<'a>], args: &[Arg<'a>]) -> Signature<'a> {
+        let signature = self.signature(choice.candidate, written);
+        for (index, &arg) in args.iter().enumerate() {
+            let formal = signature.formal(index, choice.phase);
+            if !self.attempt(|| self.suits(arg, formal, Context::Loose)) {
+                self.guess(formal);
+            }
+        }
+        signature
     }
 }

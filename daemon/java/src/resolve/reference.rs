@@ -39,6 +39,10 @@ impl<'a> Resolver<'a> {
             Qualifier::Value(ty) => (ty, ReferenceForm::Bound),
             Qualifier::Package(_) => (Ty::Unknown, ReferenceForm::Bound),
         };
+        let written = &self.ir.bodies.reference_type_args;
+        let written =
+            written.binary_search_by_key(&expr, |entry| entry.0).map_or(&[][..], |i| &written[i].1);
+        let type_args = self.type_arguments(expr, written, scope);
         let is_raw = matches!(qualifier, Ty::Class(class) if types.is_raw(class));
         let mut candidates = match (form, qualifier) {
             (ReferenceForm::Constructor, Ty::Class(class)) => types.constructors(
@@ -52,7 +56,7 @@ impl<'a> Resolver<'a> {
             _ if form == ReferenceForm::ArrayConstructor => true,
             [only] => {
                 !only.method.is(Modifiers::VARARGS)
-                    && only.method.info.type_params.is_empty()
+                    && (only.method.info.type_params.is_empty() || !type_args.is_empty())
                     && (form == ReferenceForm::Bound || !is_raw)
             }
             _ => false,
@@ -65,6 +69,7 @@ impl<'a> Resolver<'a> {
             candidates,
             is_exact,
             name,
+            type_args,
         }))
     }
 }
@@ -106,7 +111,7 @@ impl<'a> Types<'a> {
         }
         let args: SmallVec<[Arg; 4]> = params.iter().map(|&param| Arg::Typed(param)).collect();
         let is_static = |choice: &Choice| choice.candidate.method.is(Modifiers::STATIC);
-        let mut whole = self.choose(reference.candidates, &[], &args);
+        let mut whole = self.choose(reference.candidates, reference.type_args, &args);
         let mut unbound = None;
         if reference.form == ReferenceForm::OfType {
             whole = whole.filter(is_static);
@@ -120,7 +125,8 @@ impl<'a> Types<'a> {
         if is_unbound && params[0].is_open() {
             self.is_compatible(params[0], reference.qualifier, Context::Strict);
         }
-        let signature = self.apply(choice, &[], &args[usize::from(is_unbound)..])?;
+        let signature =
+            self.apply(choice, reference.type_args, &args[usize::from(is_unbound)..])?;
         let receiver = match reference.qualifier {
             _ if is_unbound && !params[0].is_open() && reference.name == "getClass" => params[0],
             qualifier => qualifier,
@@ -142,7 +148,7 @@ impl<'a> Types<'a> {
         {
             return None;
         }
-        let signature = self.signature(candidate, &[]);
+        let signature = self.signature(candidate, reference.type_args);
         self.guess(signature.result);
         Some(Referent {
             target: Some((Choice { candidate, phase: Phase::Loose }, signature)),
@@ -177,6 +183,6 @@ impl<'a> Types<'a> {
                 ..candidate
             })
             .collect();
-        self.choose(&candidates, &[], &args[1..])
+        self.choose(&candidates, reference.type_args, &args[1..])
     }
 }

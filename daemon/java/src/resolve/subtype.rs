@@ -175,13 +175,14 @@ impl<'a> Types<'a> {
             (_, Ty::Wildcard | Ty::Extends(_)) => false,
             (_, Ty::Infer(variable)) => self.add_bound(variable, Side::Lower, sub),
             (_, Ty::Intersection(parts)) => parts.iter().all(|&part| below(sub, part)),
+            (Ty::Infer(variable), _) => self.add_bound(variable, Side::Upper, sup),
             (_, Ty::Var(variable))
                 if variable.lower().is_some_and(|lower| self.attempt(|| below(sub, lower))) =>
             {
                 true
             }
-            (Ty::Infer(variable), _) => self.add_bound(variable, Side::Upper, sup),
-            (Ty::Var(variable), _) => below(self.upper(variable), sup),
+
+            (Ty::Var(variable), _) => with_stack(|| self.subtype(self.upper(variable), sup, false)),
             (Ty::Intersection(parts), _) => {
                 parts.iter().any(|&part| self.attempt(|| below(part, sup)))
             }

@@ -225,6 +225,10 @@ impl ClassTy<'_> {
 }
 
 impl<'a> TypeVar<'a> {
+    pub fn is_capture(&self) -> bool {
+        matches!(self.origin, Origin::Capture { .. })
+    }
+
     pub fn lower(&self) -> Option<Ty<'a>> {
         match self.origin {
             Origin::Capture { wildcard: Ty::Super(bound), .. } => Some(*bound),

@@ -1,6 +1,10 @@
 mod class_files;
 mod class_paths;
+mod differential;
 mod edits;
 mod jdk;
+mod programs;
+mod project;
+mod resolving;
 mod sources;
 mod syntax;
