@@ -29,6 +29,8 @@ pub struct Binding {
     /// The expression that it was assigned, for guards that need to know how it was made.
     pub definition: Option<Definition>,
     pub entries: Option<Rc<Entries>>,
+    /// The binding that the assignment made. Guards refine a local without assigning it.
+    pub assignment: Option<BindingId>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -52,7 +54,7 @@ pub struct Locals {
 
 impl Binding {
     pub fn of(shape: Shape) -> Binding {
-        Binding { shape, constant: None, definition: None, entries: None }
+        Binding { shape, constant: None, definition: None, entries: None, assignment: None }
     }
 }
 
@@ -109,12 +111,13 @@ impl Lowerer<'_, '_> {
         result
     }
 
-    pub fn binding_id(&self, local: LocalId) -> Option<BindingId> {
-        self.env.local(self.locals.index(local)?)
+    /// Changes exactly when the local may have been assigned, and grows with time.
+    pub fn assignment_of(&self, local: LocalId) -> Option<BindingId> {
+        self.binding(local)?.assignment
     }
 
     pub fn binding(&self, local: LocalId) -> Option<&Binding> {
-        Some(&self.locals.bindings[self.binding_id(local)? as usize])
+        Some(&self.locals.bindings[self.env.local(self.locals.index(local)?)? as usize])
     }
 
     pub fn bind(&mut self, local: LocalId, binding: Binding) {
@@ -127,8 +130,11 @@ impl Lowerer<'_, '_> {
     }
 
     fn add_binding(&mut self, binding: Binding) -> BindingId {
-        self.locals.bindings.push(binding);
-        self.locals.bindings.len() as BindingId - 1
+        let id = self.locals.bindings.len() as BindingId;
+        self.locals
+            .bindings
+            .push(Binding { assignment: binding.assignment.or(Some(id)), ..binding });
+        id
     }
 
     /// A copy of the current state, for another path to start from.
@@ -179,6 +185,7 @@ impl Lowerer<'_, '_> {
                 let [own, other] = [own, other].map(|id| self.locals.bindings[id as usize].clone());
                 let ty = &self.file.typed.locals[self.locals.in_scope[index].index()].ty;
                 let binding = Binding {
+                    assignment: own.assignment.filter(|_| own.assignment == other.assignment),
                     shape: self.merged(own.shape, other.shape, ty),
                     constant: own
                         .constant

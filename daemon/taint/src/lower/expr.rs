@@ -14,6 +14,7 @@ use crate::kind::SourceGroups;
 use crate::qualifier::Qualifier;
 use crate::slot::{Part, Slot, SlotInfo};
 use crate::summary::Rule;
+use tainttyper_java::constant::Constant;
 use tainttyper_java::ir::{BinaryOp, Expr, ExprId, NewArray, Pos, UnaryOp};
 use tainttyper_java::typed::Meaning;
 use tainttyper_java::types::Type;
@@ -76,10 +77,19 @@ impl<'a> Lowerer<'a, '_> {
                 let value = self.condition_value(id);
                 self.scalar(ty, value)
             }
-            Expr::Unary { operand, .. } => {
+            Expr::Unary { op, operand } => {
                 let shape = self.expr(*operand);
                 if let Some(local) = assigned_by(expr).and_then(|target| self.local_of(target)) {
+                    let step = if matches!(op, UnaryOp::PreIncrement | UnaryOp::PostIncrement) {
+                        1
+                    } else {
+                        -1
+                    };
+                    let constant = self.constant(*operand).and_then(|old| {
+                        Constant::binary(BinaryOp::Add, &old, &Constant::Int(step))
+                    });
                     self.bind(local, Binding::of(shape));
+                    self.set_constant(local, constant);
                 }
                 let value = self.read(shape.place);
                 self.scalar(ty, value)
@@ -164,9 +174,13 @@ impl<'a> Lowerer<'a, '_> {
         let (ty, pos) = (self.type_of(target), Pos::Expr(value));
         if let Some(local) = self.local_of(target) {
             let Some(op) = op else { return self.assign_local_from(local, value) };
+            let old = self.constant(target).filter(|old| old.primitive().is_some());
+            let constant = old.and_then(|old| Constant::binary(op, &old, &self.constant(value)?));
             let operands = [(self.expr(target), target), (self.expr(value), value)];
             let result = self.operation(op, operands, ty);
-            return self.assign_local(local, result, pos, Rule::CompoundAssignment);
+            let result = self.assign_local(local, result, pos, Rule::CompoundAssignment);
+            self.set_constant(local, constant);
+            return result;
         }
 
         let (keyed, old, place) = match *self.syntax(target) {

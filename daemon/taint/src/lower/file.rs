@@ -50,6 +50,7 @@ pub struct Known {
     pub iterable: Name,
     pub map: Name,
     pub path: Name,
+    pub throwable: Name,
     pub initializer: Name,
 }
 
@@ -59,6 +60,7 @@ pub static KNOWN: LazyLock<Known> = LazyLock::new(|| Known {
     string: "java.lang.String".into(),
     iterable: "java.lang.Iterable".into(),
     map: "java.util.Map".into(),
+    throwable: "java.lang.Throwable".into(),
     path: "java.nio.file.Path".into(),
     initializer: "<initializer>".into(),
 });

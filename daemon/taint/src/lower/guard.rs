@@ -2,34 +2,30 @@
 
 use super::call::{Invocation, Operand};
 use super::env::{Binding, BindingId, Env};
-use super::field::follows_initializer;
 use super::file::{KNOWN, Traits};
-use super::graph::{Filter, SiteId, Value};
-use super::heap::{Place, Put};
+use super::graph::{Filter, Value};
+use super::heap::Place;
 use super::shape::Shape;
-use super::slots::plain_slot;
-use super::{Lowerer, deep, regex};
-use crate::kind::{Kinds, SourceGroups};
-use crate::slot::{Declared, Part, SlotInfo};
+use super::{Lowerer, deep};
+use crate::kind::Kinds;
 use crate::summary::NodeKind;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use tainttyper_java::constant::Constant;
-use tainttyper_java::info::{FieldId, FieldInfo};
-use tainttyper_java::ir::{BinaryOp, Call, Expr, ExprId, LambdaBody, LocalId, Pos, UnaryOp};
+use tainttyper_java::ir::{BinaryOp, Call, Expr, ExprId, LambdaBody, LocalId, UnaryOp};
 use tainttyper_java::typed::Meaning;
 use tainttyper_java::types::{Primitive, Type};
 
 /// For these kinds, the local is no more tainted than the witness.
 #[derive(Clone, Copy)]
-struct Guard {
-    local: LocalId,
+pub struct Guard {
+    pub local: LocalId,
     /// The guard lapses when the local is assigned again.
-    binding: BindingId,
-    witness: Value,
-    kinds: Kinds,
+    pub assignment: BindingId,
+    pub witness: Value,
+    pub kinds: Kinds,
     /// The result of the test for which it holds.
-    when: bool,
+    pub when: bool,
 }
 
 /// By the expression that makes the test.
@@ -37,7 +33,7 @@ struct Guard {
 pub struct Guards {
     of_tests: FxHashMap<ExprId, SmallVec<[Guard; 2]>>,
     /// What a `Matcher` would show by matching.
-    of_matchers: FxHashMap<ExprId, Guard>,
+    pub of_matchers: FxHashMap<ExprId, Guard>,
 }
 
 impl<'a> Lowerer<'a, '_> {
@@ -64,13 +60,18 @@ impl<'a> Lowerer<'a, '_> {
                 self.switch_to(when_false)
             }
             Expr::Binary { op: BinaryOp::And, left, right } => {
-                let (left, right) = (self.branch(left, taint), self.branch(right, taint));
-                self.joined(left, right)
+                let (left_fails, right_fails) =
+                    (self.branch(left, taint), self.branch(right, taint));
+                self.narrow_to_range(BinaryOp::And, left, right);
+                self.joined(left_fails, right_fails)
             }
             Expr::Binary { op: BinaryOp::Or, left, right } => {
                 let left_fails = self.branch(left, taint);
                 let left_holds = self.switch_to(left_fails);
                 let both_fail = self.branch(right, taint);
+                let right_holds = self.switch_to(both_fail);
+                self.narrow_to_range(BinaryOp::Or, left, right);
+                let both_fail = self.switch_to(right_holds);
                 self.join_path(left_holds);
                 both_fail
             }
@@ -112,7 +113,7 @@ impl<'a> Lowerer<'a, '_> {
 
     fn apply(&mut self, guards: &[Guard], result: bool) {
         for guard in guards.iter().filter(|guard| guard.when == result) {
-            if self.binding_id(guard.local) == Some(guard.binding) {
+            if self.assignment_of(guard.local) == Some(guard.assignment) {
                 self.narrow_local(guard.local, guard.witness, guard.kinds);
             }
         }
@@ -137,7 +138,13 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A guard for the local that an expression tests, in any letter case.
-    fn guard(&self, mut tested: ExprId, witness: Value, kinds: Kinds, when: bool) -> Option<Guard> {
+    pub fn guard(
+        &self,
+        mut tested: ExprId,
+        witness: Value,
+        kinds: Kinds,
+        when: bool,
+    ) -> Option<Guard> {
         while let Expr::Call(call) = self.syntax(tested)
             && matches!(call.name.as_str(), "toLowerCase" | "toUpperCase")
             && self.type_of(call.target?).class_name() == Some(KNOWN.string)
@@ -151,14 +158,14 @@ impl<'a> Lowerer<'a, '_> {
             shape.is(Traits::IMMUTABLE | Traits::OPAQUE) && shape.place != Place::CLEAN;
         can_be_cleaned.then_some(Guard {
             local,
-            binding: self.binding_id(local)?,
+            assignment: self.assignment_of(local)?,
             witness,
             kinds,
             when,
         })
     }
 
-    fn add_guard(&mut self, test: ExprId, guard: Option<Guard>) {
+    pub fn add_guard(&mut self, test: ExprId, guard: Option<Guard>) {
         if let Some(guard) = guard {
             self.guards.of_tests.entry(test).or_default().push(guard);
         }
@@ -286,168 +293,4 @@ impl<'a> Lowerer<'a, '_> {
             _ => {}
         }
     }
-
-    /// The locals that name the same file as this expression, if the expression has no `..` left in it.
-    fn normalized_locals(&self, mut path: ExprId) -> SmallVec<[ExprId; 2]> {
-        let (mut locals, mut is_normalized, mut time) = (SmallVec::new(), false, BindingId::MAX);
-        loop {
-            if let Some(local) = self.local_of(path) {
-                let Some(binding) =
-                    self.binding(local).filter(|_| self.binding_id(local) < Some(time))
-                else {
-                    break;
-                };
-                locals.push(path);
-                let Some(definition) = binding.definition else { break };
-                (path, time) = (definition.expr, definition.time);
-                continue;
-            }
-            let Expr::Call(call) = self.syntax(path) else { break };
-            match call.name.as_str() {
-                "normalize" | "toRealPath" | "getCanonicalFile" | "getCanonicalPath" => {
-                    is_normalized = true
-                }
-                "toPath" | "toFile" | "toAbsolutePath" | "getAbsoluteFile" | "getAbsolutePath"
-                | "getPath" | "toString" => {}
-                _ => break,
-            }
-            let Some(target) = call.target else { break };
-            path = target;
-        }
-        if is_normalized { locals } else { SmallVec::new() }
-    }
-
-    /// As text, `/srv/files-private` starts with `/srv/files`, so a base has to end with a separator.
-    fn ends_with_separator(&mut self, base: ExprId) -> bool {
-        let base = self.definition(base).unwrap_or(base);
-        let last = match *self.syntax(base) {
-            Expr::Binary { op: BinaryOp::Add, right, .. } => right,
-            _ => base,
-        };
-        self.constant_string(last).is_some_and(|text| text.ends_with(['/', '\\']))
-            || self.named_field(last).is_some_and(|(field, class)| {
-                class.name == "java.io.File"
-                    && class.fields[usize::from(field.index)].name.starts_with("separator")
-            })
-    }
-
-    fn note_match(&mut self, id: ExprId, call: &'a Call, class: &str) {
-        let matching = |this: &mut Self, pattern, tested| {
-            let guard = this.guard(tested, None, Kinds::all(), true)?;
-            this.matching(pattern, guard)
-        };
-        match (class, call.name.as_str(), call.target, &*call.args) {
-            ("java.lang.String", "matches", Some(tested), &[pattern])
-            | ("java.util.regex.Pattern", "matches", _, &[pattern, tested]) => {
-                let guard = matching(self, pattern, tested);
-                self.add_guard(id, guard);
-            }
-            ("java.util.regex.Pattern", "matcher", Some(pattern), &[tested]) => {
-                let guard = matching(self, pattern, tested);
-                self.guards.of_matchers.extend(guard.map(|guard| (id, guard)));
-            }
-            (
-                "java.util.regex.Matcher",
-                name @ ("matches" | "reset" | "usePattern" | "region"),
-                Some(matcher),
-                _,
-            ) => {
-                let made = self.definition(matcher).unwrap_or(matcher);
-                let Some(&guard) = self.guards.of_matchers.get(&made) else { return };
-                if name != "matches" {
-                    self.guards.of_matchers.remove(&made);
-                    return;
-                }
-                self.add_guard(id, Some(guard));
-                // Its groups are parts of what matched.
-                let local =
-                    self.local_of(matcher).and_then(|local| Some((local, self.binding_id(local)?)));
-                self.add_guard(id, local.map(|(local, binding)| Guard { local, binding, ..guard }));
-            }
-            _ => {}
-        }
-    }
-
-    /// The guard that a full match of this pattern, a string or a `Pattern`, gives.
-    fn matching(&mut self, pattern: ExprId, guard: Guard) -> Option<Guard> {
-        if let Some(text) = self.pattern_text(pattern) {
-            return Some(Guard { kinds: regex::safe_if_matched(&text), ..guard });
-        }
-        let (id, class) = self.named_field(pattern)?;
-        let field = &class.fields[usize::from(id.index)];
-        let slot = pattern_slot(id, field).filter(|_| self.file.is_annotated(id.class))?;
-        let unsafe_kinds = self.shared_slot(slot, Filter::ALL, Pos::Expr(pattern));
-        Some(Guard { witness: self.read(unsafe_kinds), ..guard })
-    }
-
-    fn pattern_text(&mut self, pattern: ExprId) -> Option<Box<str>> {
-        if let Some(text) = self.constant_string(pattern) {
-            return Some(text);
-        }
-        let made = self.definition(pattern).unwrap_or(pattern);
-        let Expr::Call(call) = self.syntax(made) else { return None };
-        let is_compile = matches!(self.meaning(made), Meaning::Call(call) if call.method.class == "java.util.regex.Pattern")
-            && call.name == "compile";
-        // A local in the call may have changed since.
-        let text = *call
-            .args
-            .first()
-            .filter(|&&text| is_compile && (made == pattern || self.local_of(text).is_none()))?;
-        self.constant_string(text)
-    }
-
-    /// Publishes, as the taint of a slot, what a match of a static final `Pattern` is still unfit for.
-    pub fn define_pattern(&mut self, id: FieldId, field: &FieldInfo, value: ExprId, site: SiteId) {
-        let Some(slot) = pattern_slot(id, field) else { return };
-        let safe =
-            self.pattern_text(value).map(|text| regex::safe_if_matched(&text)).unwrap_or_default();
-        let place = self.shared_slot(slot, Filter::ALL, Pos::Expr(value));
-        let unfit = self.source(slot, SourceGroups::empty(), Pos::Expr(value));
-        self.write(place, Put { filter: Filter::of(!safe), ..Put::new(unfit, site) });
-    }
-
-    /// `replaceAll("[^a-z]", "")` sanitizes, and so does replacing both CR and LF, for logs and headers.
-    pub fn with_characters_removed(&mut self, mut call: &'a Call, result: Shape) -> Shape {
-        let Place::Value(value @ Some(_)) = result.place else { return result };
-        let mut removed = regex::Characters::NONE;
-        let mut added = regex::Characters::NONE;
-        // A chain is searched only so far, or a long one would take quadratic time.
-        for _ in 0..16 {
-            let (Some(target), &[pattern, replacement]) = (call.target, &*call.args) else { break };
-            let is_string = self.type_of(target).class_name() == Some(KNOWN.string);
-            if !is_string || !matches!(call.name.as_str(), "replace" | "replaceAll") {
-                break;
-            }
-            let (Some(pattern), Some(replacement)) =
-                (self.constant_string(pattern), self.constant_string(replacement))
-            else {
-                break;
-            };
-            let is_regex = call.name == "replaceAll";
-            if is_regex && replacement.contains('$') {
-                break;
-            }
-            added |= regex::Characters::of(&replacement) - removed;
-            removed |= regex::removed_by(&pattern, is_regex) - added;
-            let earlier =
-                self.definition(target).filter(|&earlier| self.has_literal_arguments(earlier));
-            let Expr::Call(earlier) = self.syntax(earlier.unwrap_or(target)) else { break };
-            call = earlier;
-        }
-        result
-            .at(Place::Value(self.graph.filtered(value, Filter::of(!regex::safe_without(removed)))))
-    }
-
-    fn has_literal_arguments(&self, call: ExprId) -> bool {
-        matches!(self.syntax(call), Expr::Call(call) if call.args.iter().all(|&arg| self.local_of(arg).is_none()))
-    }
-}
-
-fn pattern_slot(id: FieldId, field: &FieldInfo) -> Option<SlotInfo> {
-    let is_pattern =
-        follows_initializer(field) && field.ty.ty.class_name()? == "java.util.regex.Pattern";
-    is_pattern.then(|| SlotInfo {
-        declared: Declared::Solved,
-        ..plain_slot(id.class, id.index, Part::Pattern, field.name)
-    })
 }

@@ -126,7 +126,10 @@ impl Lowerer<'_, '_> {
         for input in &inputs {
             self.supply(input, &bindings, poly);
         }
-        self.call_may_throw(|_| Some(poly));
+        // Making an exception does not throw another.
+        let is_exception =
+            method.is_constructor() && self.file.is_subclass(method.class, KNOWN.throwable);
+        self.call_may_throw(|_| Some(poly).filter(|_| !is_exception));
         self.apply_effects(method, invocation, &inputs);
 
         let from_sources = self.overrides_in_sources(method, invocation);

@@ -9,6 +9,7 @@ use super::shape::{Bindings, Shape};
 use super::slots::{Access, Declaration, has_qualifier, plain_slot};
 use crate::slot::{Declared, Part, Slot};
 use crate::summary::{NodeKind, Rule};
+use tainttyper_java::constant::Constant;
 use tainttyper_java::ir::{ClassRef, ExprId, LocalId, Pos};
 use tainttyper_java::typed::Meaning;
 
@@ -66,7 +67,7 @@ impl<'a> Lowerer<'a, '_> {
         let shape = self.held_by(local, shape, pos);
         let definition =
             Some(Definition { local, expr: value, time: self.locals.bindings.len() as BindingId });
-        self.bind(local, Binding { shape, constant, definition, entries });
+        self.bind(local, Binding { shape, constant, definition, entries, assignment: None });
         shape
     }
 
@@ -85,6 +86,16 @@ impl<'a> Lowerer<'a, '_> {
         let shape = self.held_by(local, shape, pos);
         self.bind(local, Binding::of(shape));
         shape
+    }
+
+    /// Keeps a local constant across `x++` or `x += 2`.
+    pub fn set_constant(&mut self, local: LocalId, constant: Option<Constant>) {
+        let ty = &self.file.typed.locals[local.index()].ty;
+        if let Some((constant, binding)) =
+            constant.and_then(|value| self.converted(value, ty)).zip(self.binding(local))
+        {
+            self.bind(local, Binding { constant: Some(constant), ..binding.clone() });
+        }
     }
 
     fn declaration(&self, local: LocalId, part: Part) -> Declaration<'a> {

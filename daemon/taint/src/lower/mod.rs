@@ -25,11 +25,13 @@ mod library_call;
 mod library_effects;
 mod local;
 mod open_slots;
+mod path_guard;
 mod regex;
 mod shape;
 mod slots;
 mod stmt;
 mod switch;
+mod text_guard;
 mod walk;
 
 use crate::kind::Kinds;

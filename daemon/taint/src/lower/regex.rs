@@ -57,6 +57,10 @@ fn safe_with(possible: Characters) -> Kinds {
     safe
 }
 
+pub fn safe_within(low: u8, high: u8) -> Kinds {
+    safe_with(Characters::among((low..=high).map(char::from)))
+}
+
 pub fn safe_without(removed: Characters) -> Kinds {
     if removed.is_empty() { Kinds::empty() } else { safe_with(!removed) }
 }

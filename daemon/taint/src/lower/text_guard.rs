@@ -1,0 +1,183 @@
+//! Guards and sanitizers that limit the characters of a text: patterns, replacements and ranges.
+
+use super::field::follows_initializer;
+use super::file::KNOWN;
+use super::graph::{Filter, SiteId};
+use super::guard::Guard;
+use super::heap::{Place, Put};
+use super::shape::Shape;
+use super::slots::plain_slot;
+use super::{Lowerer, regex};
+use crate::kind::{Kinds, SourceGroups};
+use crate::slot::{Declared, Part, SlotInfo};
+use tainttyper_java::constant::Constant;
+use tainttyper_java::info::{FieldId, FieldInfo};
+use tainttyper_java::ir::{BinaryOp, Call, Expr, ExprId, Pos};
+use tainttyper_java::typed::Meaning;
+
+impl<'a> Lowerer<'a, '_> {
+    /// Where `c >= 'a' && c <= 'z'` holds, or `c < 'a' || c > 'z'` fails, `c` is one of those characters.
+    pub fn narrow_to_range(&mut self, connective: BinaryOp, mut left: ExprId, right: ExprId) {
+        if let Expr::Binary { op, right: last, .. } = *self.syntax(left)
+            && op == connective
+        {
+            left = last;
+        }
+        let holds = connective == BinaryOp::And;
+        let Some((tested, low, high)) = self.character_bound(right, holds) else { return };
+        let Some((other, other_low, other_high)) = self.character_bound(left, holds) else {
+            return;
+        };
+        let (low, high) = (low.max(other_low), high.min(other_high));
+        if self.local_of(tested) == self.local_of(other)
+            && let (Ok(low), Ok(high)) = (low.try_into(), high.try_into())
+        {
+            self.narrow(tested, None, regex::safe_within(low, high));
+        }
+    }
+
+    /// The local that is compared with a character, and its least and greatest value given the result.
+    fn character_bound(&mut self, comparison: ExprId, holds: bool) -> Option<(ExprId, i32, i32)> {
+        let Expr::Binary { op, left, right } = *self.syntax(comparison) else { return None };
+        let (is_less, is_strict) = match op {
+            BinaryOp::Less | BinaryOp::LessOrEqual => (true, op == BinaryOp::Less),
+            BinaryOp::Greater | BinaryOp::GreaterOrEqual => (false, op == BinaryOp::Greater),
+            _ => return None,
+        };
+        let is_local_first = matches!(self.syntax(right), Expr::Literal(_));
+        let (tested, limit) = if is_local_first { (left, right) } else { (right, left) };
+        let &Expr::Literal(Constant::Char(limit)) = self.syntax(limit) else { return None };
+        self.local_of(tested)?;
+        let (limit, gap) = (i32::from(limit), i32::from(is_strict == holds));
+        let is_upper = (is_less == is_local_first) == holds;
+        Some(if is_upper {
+            (tested, i32::MIN, limit - gap)
+        } else {
+            (tested, limit + gap, i32::MAX)
+        })
+    }
+
+    pub fn note_match(&mut self, id: ExprId, call: &'a Call, class: &str) {
+        let matching = |this: &mut Self, pattern, tested| {
+            let guard = this.guard(tested, None, Kinds::all(), true)?;
+            this.matching(pattern, guard)
+        };
+        match (class, call.name.as_str(), call.target, &*call.args) {
+            ("java.lang.String", "matches", Some(tested), &[pattern])
+            | ("java.util.regex.Pattern", "matches", _, &[pattern, tested]) => {
+                let guard = matching(self, pattern, tested);
+                self.add_guard(id, guard);
+            }
+            ("java.util.regex.Pattern", "matcher", Some(pattern), &[tested]) => {
+                let guard = matching(self, pattern, tested);
+                self.guards.of_matchers.extend(guard.map(|guard| (id, guard)));
+            }
+            (
+                "java.util.regex.Matcher",
+                name @ ("matches" | "reset" | "usePattern" | "region"),
+                Some(matcher),
+                _,
+            ) => {
+                let made = self.definition(matcher).unwrap_or(matcher);
+                let Some(&guard) = self.guards.of_matchers.get(&made) else { return };
+                if name != "matches" {
+                    self.guards.of_matchers.remove(&made);
+                    return;
+                }
+                self.add_guard(id, Some(guard));
+                // Its groups are parts of what matched.
+                let local = self
+                    .local_of(matcher)
+                    .and_then(|local| Some((local, self.assignment_of(local)?)));
+                self.add_guard(
+                    id,
+                    local.map(|(local, assignment)| Guard { local, assignment, ..guard }),
+                );
+            }
+            _ => {}
+        }
+    }
+
+    /// The guard that a full match of this pattern, a string or a `Pattern`, gives.
+    fn matching(&mut self, pattern: ExprId, guard: Guard) -> Option<Guard> {
+        if let Some(text) = self.pattern_text(pattern) {
+            return Some(Guard { kinds: regex::safe_if_matched(&text), ..guard });
+        }
+        let (id, class) = self.named_field(pattern)?;
+        let field = &class.fields[usize::from(id.index)];
+        let slot = pattern_slot(id, field).filter(|_| self.file.is_annotated(id.class))?;
+        let unsafe_kinds = self.shared_slot(slot, Filter::ALL, Pos::Expr(pattern));
+        Some(Guard { witness: self.read(unsafe_kinds), ..guard })
+    }
+
+    fn pattern_text(&mut self, pattern: ExprId) -> Option<Box<str>> {
+        if let Some(text) = self.constant_string(pattern) {
+            return Some(text);
+        }
+        let made = self.definition(pattern).unwrap_or(pattern);
+        let Expr::Call(call) = self.syntax(made) else { return None };
+        let is_compile = matches!(self.meaning(made), Meaning::Call(call) if call.method.class == "java.util.regex.Pattern")
+            && call.name == "compile";
+        // A local in the call may have changed since.
+        let text = *call
+            .args
+            .first()
+            .filter(|&&text| is_compile && (made == pattern || self.local_of(text).is_none()))?;
+        self.constant_string(text)
+    }
+
+    /// Publishes, as the taint of a slot, what a match of a static final `Pattern` is still unfit for.
+    pub fn define_pattern(&mut self, id: FieldId, field: &FieldInfo, value: ExprId, site: SiteId) {
+        let Some(slot) = pattern_slot(id, field) else { return };
+        let safe =
+            self.pattern_text(value).map(|text| regex::safe_if_matched(&text)).unwrap_or_default();
+        let place = self.shared_slot(slot, Filter::ALL, Pos::Expr(value));
+        let unfit = self.source(slot, SourceGroups::empty(), Pos::Expr(value));
+        self.write(place, Put { filter: Filter::of(!safe), ..Put::new(unfit, site) });
+    }
+
+    /// `replaceAll("[^a-z]", "")` sanitizes, and so does replacing both CR and LF, for logs and headers.
+    pub fn with_characters_removed(&mut self, mut call: &'a Call, result: Shape) -> Shape {
+        let Place::Value(value @ Some(_)) = result.place else { return result };
+        let mut removed = regex::Characters::NONE;
+        let mut added = regex::Characters::NONE;
+        // A chain is searched only so far, or a long one would take quadratic time.
+        for _ in 0..16 {
+            let (Some(target), &[pattern, replacement]) = (call.target, &*call.args) else { break };
+            let is_string = self.type_of(target).class_name() == Some(KNOWN.string);
+            if !is_string || !matches!(call.name.as_str(), "replace" | "replaceAll") {
+                break;
+            }
+            let (Some(pattern), Some(replacement)) =
+                (self.constant_string(pattern), self.constant_string(replacement))
+            else {
+                break;
+            };
+            let is_regex = call.name == "replaceAll";
+            if is_regex && replacement.contains('$') {
+                break;
+            }
+            added |= regex::Characters::of(&replacement) - removed;
+            removed |= regex::removed_by(&pattern, is_regex) - added;
+            let earlier =
+                self.definition(target).filter(|&earlier| self.has_literal_arguments(earlier));
+            let Expr::Call(earlier) = self.syntax(earlier.unwrap_or(target)) else { break };
+            call = earlier;
+        }
+        result
+            .at(Place::Value(self.graph.filtered(value, Filter::of(!regex::safe_without(removed)))))
+    }
+
+    fn has_literal_arguments(&self, call: ExprId) -> bool {
+        matches!(self.syntax(call), Expr::Call(call) if call.args.iter().all(|&arg| self.local_of(arg).is_none()))
+    }
+}
+
+fn pattern_slot(id: FieldId, field: &FieldInfo) -> Option<SlotInfo> {
+    let is_pattern =
+        follows_initializer(field) && field.ty.ty.class_name()? == "java.util.regex.Pattern";
+    is_pattern.then(|| SlotInfo {
+        declared: Declared::Solved,
+        ..plain_slot(id.class, id.index, Part::Pattern, field.name)
+    })
+}
