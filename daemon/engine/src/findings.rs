@@ -75,9 +75,13 @@ impl Analyzed<'_> {
             column: start.column,
             end_line: end.line,
             end_column: end.column,
-            line_text: line_text[..line_text.floor_char_boundary(MAX_LINE_BYTES)].into(),
+            line_text: cut_line(line_text),
         }
     }
+}
+
+pub(crate) fn cut_line(line: &str) -> String {
+    line[..line.floor_char_boundary(MAX_LINE_BYTES)].into()
 }
 
 fn order(finding: &Finding) -> impl Ord {

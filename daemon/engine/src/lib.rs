@@ -9,6 +9,7 @@ mod discovery;
 mod engine;
 mod findings;
 mod hash;
+mod infer;
 mod paths;
 mod report;
 mod request;

@@ -40,6 +40,7 @@ impl<'a> Analyzed<'a> {
         let findings = match context.request.verb {
             Verb::Check => tainttyper_taint::check::check(&self.summaries, enabled),
             Verb::Scan => tainttyper_taint::scan::scan(&self.summaries, enabled),
+            Verb::Infer(options) => return self.infer(report, options, enabled, context),
             verb => return Err(Failure::Refused(format!("this build has no {verb:?}"))),
         };
         context.workers.check_cancelled()?;

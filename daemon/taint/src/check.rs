@@ -52,25 +52,25 @@ impl Graph<'_> {
 
 /// What a value is unfit for: in any case, and if the method's `@PolyTaint` arguments are.
 #[derive(Clone, Copy, Default, PartialEq)]
-struct Taint {
-    always: Kinds,
-    poly: Kinds,
+pub(crate) struct Taint {
+    pub always: Kinds,
+    pub poly: Kinds,
 }
 
 impl Taint {
-    fn always(kinds: Kinds) -> Taint {
+    pub fn always(kinds: Kinds) -> Taint {
         Taint { always: kinds, poly: Kinds::empty() }
     }
 
-    fn any(self) -> Kinds {
+    pub fn any(self) -> Kinds {
         self.always | self.poly
     }
 
-    fn only(self, kinds: Kinds) -> Taint {
+    pub fn only(self, kinds: Kinds) -> Taint {
         Taint { always: self.always & kinds, poly: self.poly & kinds }
     }
 
-    fn with(self, other: Taint) -> Taint {
+    pub fn with(self, other: Taint) -> Taint {
         Taint { always: self.always | other.always, poly: self.poly | other.poly }
     }
 }
@@ -322,6 +322,7 @@ impl Checker<'_> {
                 origin: origin.slot().map(|slot| *graph.file.slot(slot)),
                 is_from_source: matches!(origin, NodeKind::Source { .. }),
                 is_invariance: edge.is_back,
+                sinks_behind: Vec::new(),
                 member: summary.member,
                 trace: path
                     .iter()

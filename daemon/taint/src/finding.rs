@@ -27,6 +27,8 @@ pub struct Finding {
     pub is_from_source: bool,
     /// The value is shared with code that could put taint into it.
     pub is_invariance: bool,
+    /// The sinks that the target leads to, which only `infer` knows.
+    pub sinks_behind: Vec<SlotInfo>,
     /// The class and the name of the member that it is in.
     pub member: (Name, Name),
     pub trace: Vec<Step>,
@@ -41,6 +43,12 @@ pub struct Step {
 impl Finding {
     /// A headline that stands alone. `code` is the source text at the finding's position.
     pub fn message(&self, code: &str) -> String {
+        let sinks: Vec<String> = self.sinks_behind.iter().map(SlotInfo::describe).collect();
+        let lead_in = if sinks.is_empty() { "" } else { "; from there it reaches " };
+        self.headline(code) + lead_in + &sinks.join(", ")
+    }
+
+    fn headline(&self, code: &str) -> String {
         let (target, need) = (self.target.describe(), self.need());
         let origin =
             self.origin.map_or_else(|| "its supplier".to_owned(), |origin| origin.describe());

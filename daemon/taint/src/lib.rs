@@ -4,6 +4,7 @@
 
 pub mod check;
 pub mod finding;
+pub mod infer;
 pub mod kind;
 pub mod library;
 mod lower;

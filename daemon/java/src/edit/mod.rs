@@ -111,7 +111,8 @@ pub fn annotate(
     Ok(Edits::new(edits))
 }
 
-fn spell(name: &str, arguments: &[String]) -> String {
+/// An annotation as [`annotate`] writes it.
+pub fn spell(name: &str, arguments: &[String]) -> String {
     let literals: Vec<String> = arguments.iter().map(|argument| string_literal(argument)).collect();
     match &literals[..] {
         [] => format!("@{name}"),

@@ -105,6 +105,7 @@ impl<'a> Propagation<'_, 'a> {
             origin: self.program.graph(way[0].at.graph).slot_of(way[0].at.node).copied(),
             is_from_source: true,
             is_invariance: false,
+            sinks_behind: Vec::new(),
             member: summary.member,
             trace,
         };

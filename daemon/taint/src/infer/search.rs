@@ -1,0 +1,259 @@
+//! Which cuts to try. For one kind and without `@PolyTaint` the first is the best there is. The others settle
+//! what a single cut cannot: which methods are polymorphic, which side of a guard to trust, and several kinds.
+
+use super::graph::{Graph, Role, SiteId, Vertex};
+use super::merge::merge;
+use super::poly::Candidates;
+use super::proposal::{Plan, Problem, Proposal, propose};
+use super::state::{Change, State, Verdict, shown};
+use crate::kind::Kinds;
+use crate::qualifier::Qualifier;
+use crate::slot::Part;
+use rustc_hash::FxHashSet;
+use tainttyper_java::info::MethodId;
+
+/// Doubtful candidates for `@PolyTaint` are tried the other way in at most so many cuts, and in fewer if
+/// those would look at more vertices than this together.
+const MAX_TRIALS: usize = 24;
+const TRIAL_VERTICES: usize = 100_000;
+
+const PLAIN: Qualifier = Qualifier::Untainted(Kinds::all());
+
+/// Adds annotations to `start`, if that removes errors. `None` if it was cancelled.
+pub fn improve(graph: &Graph, start: &State, is_cancelled: &dyn Fn() -> bool) -> Option<State> {
+    let (problem, doomed) = problem(graph, start);
+    let mut search = Search { problem: &problem, start, best: start.clone(), doomed, is_cancelled };
+    let has_poly = !problem.candidates.is_empty();
+    let first = search.attempt(&Attempt::default())?;
+    if has_poly {
+        search.attempt(&Attempt { poly: Poly::Never, ..Attempt::default() })?;
+        search.try_poly_the_other_way(first)?;
+    }
+    let usual = Attempt { poly: Poly::AsBest(&[]), ..Attempt::default() };
+    search.attempt(&Attempt { prefers_tested_value: true, ..usual })?;
+    for keeps_errors in [false, true] {
+        search.attempt(&Attempt { is_by_kind: true, keeps_errors, ..usual })?;
+        if has_poly {
+            search.attempt(&Attempt {
+                is_by_kind: true,
+                keeps_errors,
+                poly: Poly::Never,
+                ..usual
+            })?;
+        }
+    }
+    search.attempt(&Attempt { keeps_errors: true, ..usual })?;
+    let mut best = search.best;
+    let widened = widened(graph, &best);
+    merge(graph, &mut best, &widened, true);
+    Some(best)
+}
+
+/// With the sites that are errors whatever is annotated.
+fn problem<'a>(graph: &'a Graph, start: &State) -> (Problem<'a>, FxHashSet<SiteId>) {
+    let floor = start.floor(graph);
+    let erring = graph.flows.iter().filter(|flow| !start.reported(graph, flow).is_empty());
+    let mut errors: Vec<_> = erring.map(|flow| (*flow, start.demand(graph, flow))).collect();
+    let doomed = errors
+        .iter()
+        .filter(|(flow, demand)| floor.broken(flow, *demand).intersects(shown(flow, *demand)));
+    let doomed: FxHashSet<SiteId> = doomed.map(|(flow, _)| flow.site).collect();
+    errors.retain(|(flow, _)| !doomed.contains(&flow.site));
+    let candidates = Candidates::new(graph, start, errors.iter().map(|(flow, _)| flow.from));
+    (Problem { graph, floor, errors, candidates }, doomed)
+}
+
+#[derive(Clone, Copy, Default)]
+struct Attempt<'a> {
+    poly: Poly<'a>,
+    prefers_tested_value: bool,
+    /// One cut for each kind, instead of one for all. Only this sees that a value is sanitized for some.
+    is_by_kind: bool,
+    /// The best answer's errors cost nothing, so the cut drops the annotations that they make pointless.
+    keeps_errors: bool,
+}
+
+/// Which candidates may become `@PolyTaint`.
+#[derive(Clone, Copy, Default)]
+enum Poly<'a> {
+    #[default]
+    All,
+    Never,
+    /// Those that the best answer does not make `@Untainted`, but the other way for these sorted cells.
+    AsBest(&'a [Vertex]),
+}
+
+struct Search<'a> {
+    problem: &'a Problem<'a>,
+    start: &'a State,
+    best: State,
+    doomed: FxHashSet<SiteId>,
+    is_cancelled: &'a dyn Fn() -> bool,
+}
+
+impl Search<'_> {
+    /// Gives the last cut that it made.
+    fn attempt(&mut self, attempt: &Attempt) -> Option<Proposal> {
+        let graph = self.problem.graph;
+        let demanded: Kinds = self.problem.errors.iter().map(|(_, demand)| demand.always).collect();
+        let steps: Vec<Kinds> = match attempt.is_by_kind {
+            true => (demanded & graph.enabled.taint()).iter().collect(),
+            false => vec![Kinds::all()],
+        };
+        let (mut state, mut done, mut last) =
+            (self.start.clone(), Kinds::empty(), Proposal::default());
+        for kinds in steps {
+            if (self.is_cancelled)() {
+                return None;
+            }
+            last = self.cut(attempt, &state, kinds, done);
+            state.apply(graph, &last.changes);
+            done |= kinds;
+        }
+        let needless = poly_without_parameters(graph, &state);
+        state.apply(graph, &needless);
+        merge(graph, &mut self.best, &state, false);
+        Some(last)
+    }
+
+    fn cut(&self, attempt: &Attempt, base: &State, kinds: Kinds, done: Kinds) -> Proposal {
+        let (graph, best) = (self.problem.graph, &self.best);
+        let allows_poly = |cell| match attempt.poly {
+            Poly::All => true,
+            Poly::Never => false,
+            Poly::AsBest(flipped) => {
+                matches!(best.qualifier(cell), Some(Qualifier::Untainted(_)))
+                    == flipped.binary_search(&cell).is_ok()
+            }
+        };
+        let is_lost = |site| {
+            self.doomed.contains(&site)
+                || (attempt.keeps_errors && best.verdict(graph, site) == Verdict::Error)
+                || (!done.is_empty()
+                    && graph.flows_at(site).any(|flow| base.reported(graph, flow).intersects(done)))
+        };
+        let prefers_witness = |guard| self.prefers_witness(attempt, guard);
+        propose(
+            self.problem,
+            Plan {
+                base,
+                kinds,
+                allows_poly: &allows_poly,
+                prefers_witness: &prefers_witness,
+                is_lost: &is_lost,
+            },
+        )
+    }
+
+    /// Takes the side of a guard that can be untainted at all, then the one that is in the best answer.
+    fn prefers_witness(&self, attempt: &Attempt, guard: Vertex) -> bool {
+        let graph = self.problem.graph;
+        let Role::Guarded { witness } = graph.role(guard) else { return false };
+        let cleaner = |state: &State| {
+            let tested: Kinds = graph
+                .edges_to(guard)
+                .map(|edge| state.value(edge.from).any() & edge.kinds)
+                .collect();
+            let (tested, witness) =
+                (tested.bits().count_ones(), state.value(witness).any().bits().count_ones());
+            (tested != witness).then_some(witness < tested)
+        };
+        let by_best =
+            || if attempt.prefers_tested_value { Some(false) } else { cleaner(&self.best) };
+        cleaner(&self.problem.floor)
+            .or_else(by_best)
+            .unwrap_or(matches!(attempt.poly, Poly::All | Poly::Never))
+    }
+
+    /// A plain result can gather the errors of many calls into one, and `@PolyTaint` can spare many calls theirs.
+    fn try_poly_the_other_way(&mut self, first: Proposal) -> Option<()> {
+        let (graph, candidates) = (self.problem.graph, &self.problem.candidates);
+        let is_plain =
+            |cell: &Vertex| matches!(self.best.qualifier(*cell), Some(Qualifier::Untainted(_)));
+        let method = |cell: Vertex| graph.cell(cell).info.slot.method();
+        let mut contested = first.contested;
+        contested.retain(|cell| graph.cell(*cell).is_open && !is_plain(cell));
+        contested.sort_unstable();
+        contested.dedup();
+        let mut trials: Vec<Vec<Vertex>> = contested.into_iter().map(|cell| vec![cell]).collect();
+
+        let chosen = self.best.chosen(graph).map(|(cell, _)| cell);
+        let mut plain: Vec<Vertex> = chosen
+            .filter(|cell| {
+                graph.cell(*cell).is_open && is_plain(cell) && candidates.get(*cell).is_some()
+            })
+            .collect();
+        plain.sort_by_key(|&cell| method(cell));
+        let has_result = |cells: &&[Vertex]| {
+            cells.iter().any(|&cell| graph.cell(cell).info.slot.part == Part::Result)
+        };
+        trials.extend(
+            plain.chunk_by(|a, b| method(*a) == method(*b)).filter(has_result).map(<[_]>::to_vec),
+        );
+
+        let rounds = (TRIAL_VERTICES / first.size.max(1)).clamp(1, MAX_TRIALS).min(trials.len());
+        for round in 0..rounds {
+            let mut flipped: Vec<Vertex> =
+                trials[round..].iter().step_by(rounds).flatten().copied().collect();
+            flipped.sort_unstable();
+            self.attempt(&Attempt { poly: Poly::AsBest(&flipped), ..Attempt::default() })?;
+        }
+        Some(())
+    }
+}
+
+/// The methods that have a `@PolyTaint` slot among their results, or among the others.
+fn poly_methods(graph: &Graph, state: &State, in_result: bool) -> FxHashSet<Option<MethodId>> {
+    let slots = graph
+        .each_cell()
+        .filter(|&(cell, _)| state.poly(cell).is_some())
+        .map(|(_, cell)| cell.info.slot);
+    slots
+        .filter(|slot| (slot.part == Part::Result) == in_result)
+        .map(|slot| slot.method())
+        .collect()
+}
+
+/// A `@PolyTaint` result that no parameter supplies is better said to be untainted.
+fn poly_without_parameters(graph: &Graph, state: &State) -> Vec<Change> {
+    let supplied = poly_methods(graph, state, false);
+    let needless = state.chosen(graph).filter(|&(cell, qualifier)| {
+        let cell = graph.cell(cell);
+        matches!(qualifier, Qualifier::Poly(_))
+            && cell.is_open
+            && cell.may_be_untainted
+            && !supplied.contains(&cell.info.slot.method())
+    });
+    needless.map(|(cell, _)| (cell, Some(PLAIN))).collect()
+}
+
+/// The same annotations, each a plain `@Untainted` where that holds. `@PolyTaint` stays where it joins a
+/// parameter to a result.
+fn widened(graph: &Graph, narrow: &State) -> State {
+    let with_result = poly_methods(graph, narrow, true);
+    let may_widen = |&(cell, qualifier): &(Vertex, Qualifier)| {
+        let cell = graph.cell(cell);
+        let joins = || qualifier.safe_for().is_empty() || cell.info.slot.part == Part::Result;
+        let stays = matches!(qualifier, Qualifier::Poly(_))
+            && with_result.contains(&cell.info.slot.method())
+            && joins();
+        cell.is_open && cell.may_be_untainted && qualifier != PLAIN && !stays
+    };
+    let mut state = narrow.clone();
+    let mut changes: Vec<Change> =
+        narrow.chosen(graph).filter(may_widen).map(|(cell, _)| (cell, Some(PLAIN))).collect();
+    while !changes.is_empty() {
+        let affected = state.apply(graph, &changes);
+        let flows = affected
+            .into_iter()
+            .flat_map(|vertex| graph.flows_from(vertex).chain(graph.flows_to(vertex)));
+        let failing = flows.filter(|flow| {
+            state.qualifier(flow.to) != narrow.qualifier(flow.to)
+                && !state.broken(flow, state.demand(graph, flow)).is_empty()
+        });
+        changes = failing.map(|flow| (flow.to, narrow.qualifier(flow.to))).collect();
+    }
+    let needless = poly_without_parameters(graph, &state);
+    state.apply(graph, &needless);
+    state
+}
