@@ -24,6 +24,11 @@ impl Excerpt<'_> {
         Excerpt { marked: start..end.max(start), line }
     }
 
+    /// A location keeps only the start of a very long line.
+    pub fn is_within_line(location: &Location) -> bool {
+        location.line_text.chars().count() >= location.column as usize
+    }
+
     /// Without the indent, and with the far parts of a long line left out.
     pub fn short(location: &Location) -> Excerpt<'static> {
         const CONTEXT: usize = 100;

@@ -5,7 +5,9 @@ use super::{Results, brief};
 use crate::protocol::Outcome;
 use crate::words::printable;
 use annotate_snippets::renderer::{AnsiColor, Style};
-use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{
+    Annotation, AnnotationKind, Group, Level, Message, Origin, Renderer, Snippet,
+};
 use tainttyper_engine::{Finding, Location, Note};
 
 pub fn render(results: &Results, color: bool) -> String {
@@ -36,6 +38,12 @@ fn finding(finding: &Finding) -> Group<'_> {
     let mut group = Group::with_title(
         Level::ERROR.primary_title(printable(&finding.message)).id(finding.kind.name()),
     );
+    if !Excerpt::is_within_line(sink) {
+        let place = Origin::path(printable(&sink.path))
+            .line(sink.line as usize)
+            .char_column(sink.column as usize);
+        return group.element(place).elements(remarks(finding, 0));
+    }
     let marked_sink = snippet(sink, AnnotationKind::Primary, &finding.requirement);
     group =
         match finding.trace.first().filter(|origin| origin.location != *sink) {
@@ -54,15 +62,15 @@ fn finding(finding: &Finding) -> Group<'_> {
             )),
             None => group.element(marked_sink),
         };
-    // The two ends are shown above already.
-    if finding.trace.len() > 2 {
-        group = group
-            .element(Level::NOTE.with_name("flow").message(brief::flow(&finding.trace).join("\n")));
-    }
-    if !finding.remedy.is_empty() {
-        group = group.element(Level::HELP.message(printable(&finding.remedy)));
-    }
-    group
+    group.elements(remarks(finding, 2))
+}
+
+/// The flow, if it has more steps than the snippets have shown, and the remedy.
+fn remarks(finding: &Finding, shown_steps: usize) -> impl Iterator<Item = Message<'_>> {
+    let flow = || Level::NOTE.with_name("flow").message(brief::flow(&finding.trace).join("\n"));
+    let help = || Level::HELP.message(printable(&finding.remedy));
+    let flow = (finding.trace.len() > shown_steps).then(flow);
+    flow.into_iter().chain((!finding.remedy.is_empty()).then(help))
 }
 
 fn snippet<'a>(

@@ -1,0 +1,14 @@
+//! Tests of the `tainttyper` command, as real processes on real files.
+
+mod baseline;
+mod command_line;
+mod configuration;
+#[cfg(unix)]
+mod daemon;
+mod html;
+mod protocol;
+mod reports;
+#[cfg(unix)]
+mod store;
+mod support;
+mod watching;
