@@ -10,7 +10,7 @@ Exit status: 0 nothing found, 1 findings, 2 something could not be checked or th
 
 /// A fast taint checker for Java: finds outside data that reaches queries, commands, files and pages.
 #[derive(Parser)]
-#[command(name = "tainttyper", version, after_help = AFTER_HELP, args_override_self = true)]
+#[command(name = "tainttyper", bin_name = "tainttyper", version, after_help = AFTER_HELP, args_override_self = true)]
 pub enum Command {
     /// Check each method against the declared @Untainted and @PolyTaint qualifiers
     #[command(after_help = AFTER_HELP)]

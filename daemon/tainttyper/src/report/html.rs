@@ -58,7 +58,11 @@ fn header(f: &mut Formatter, results: &Results) -> fmt::Result {
         crate::VERSION,
         results.plan.verb.name()
     )?;
-    writeln!(f, r#"<h1 class="{class}">{}</h1>"#, Text(&results.summary.headline))?;
+    // The buttons below count the kinds.
+    let headline = &results.summary.headline;
+    let without_kinds = headline.rsplit_once(" (").filter(|_| !results.report.findings.is_empty());
+    let headline = without_kinds.map_or(headline.as_str(), |(start, _)| start);
+    writeln!(f, r#"<h1 class="{class}">{}</h1>"#, Text(headline))?;
     results.summary.details.iter().try_for_each(|line| writeln!(f, "<p>{}</p>", Prose(line)))?;
     writeln!(f, "</header>")
 }

@@ -8,29 +8,41 @@ use annotate_snippets::renderer::{AnsiColor, Style};
 use annotate_snippets::{
     Annotation, AnnotationKind, Group, Level, Message, Origin, Renderer, Snippet,
 };
-use tainttyper_engine::{Finding, Location, Note};
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
+use tainttyper_engine::{Finding, Location, Note, Step};
 
 pub fn render(results: &Results, color: bool) -> String {
-    let report = results.report;
-    let renderer = if color { Renderer::styled() } else { Renderer::plain() };
-    let assumptions = report.inference.iter().flat_map(|inference| &inference.assumptions);
+    let (report, summary) = (results.report, results.summary);
+    let bold = |hue: AnsiColor| if color { hue.on_default().bold() } else { Style::new() };
+    let mut text = findings(&report.findings, color);
+    let assumptions = report.inference.as_ref().map_or(&[][..], |it| &it.assumptions);
+    text += &notes("assumption", bold(AnsiColor::BrightCyan), assumptions);
+    text += &notes("warning", bold(AnsiColor::Yellow), &report.warnings);
     // Problems come last, where they are not scrolled away.
-    let groups = (report.findings.iter().map(finding))
-        .chain(assumptions.map(|it| note(Level::NOTE.with_name("assumption"), it)))
-        .chain(report.warnings.iter().map(|it| note(Level::WARNING, it)))
-        .chain(report.problems.iter().map(|it| note(Level::ERROR.with_name("problem"), it)));
-    let mut text = String::new();
-    for group in groups {
-        text += &renderer.render(&[group]);
-        text += "\n\n";
+    text += &notes("problem", bold(AnsiColor::BrightRed), &report.problems);
+    let is_clean = summary.outcome() == Outcome::Clean;
+    let style = bold(if is_clean { AnsiColor::Green } else { AnsiColor::BrightRed });
+    text += &format!("{style}{}{style:#}\n", summary.headline);
+    summary.details.iter().fold(text, |text, line| text + line + "\n")
+}
+
+/// Laying out snippets takes as long as a whole check after an edit, which leaves nearly all findings as they
+/// were. So those of the last report are kept, by fingerprint.
+fn findings(findings: &[Finding], color: bool) -> String {
+    static LAST: Mutex<BTreeMap<String, (Finding, bool, String)>> = Mutex::new(BTreeMap::new());
+    let last = || LAST.lock().unwrap_or_else(PoisonError::into_inner);
+    let renderer = if color { Renderer::styled() } else { Renderer::plain() };
+    let (mut old, mut new, mut text) =
+        (std::mem::take(&mut *last()), BTreeMap::new(), String::new());
+    for it in findings {
+        let kept = old.remove(&it.fingerprint).filter(|kept| (&kept.0, kept.1) == (it, color));
+        let entry = kept.unwrap_or_else(|| (it.clone(), color, renderer.render(&[finding(it)])));
+        text.extend([&entry.2, "\n\n"]);
+        new.insert(it.fingerprint.clone(), entry);
     }
-    let style = match results.summary.outcome() {
-        _ if !color => Style::new(),
-        Outcome::Clean => AnsiColor::Green.on_default().bold(),
-        _ => AnsiColor::BrightRed.on_default().bold(),
-    };
-    text += &format!("{style}{}{style:#}\n", results.summary.headline);
-    results.summary.details.iter().fold(text, |text, line| text + line + "\n")
+    *last() = new;
+    text
 }
 
 fn finding(finding: &Finding) -> Group<'_> {
@@ -42,7 +54,7 @@ fn finding(finding: &Finding) -> Group<'_> {
         let place = Origin::path(printable(&sink.path))
             .line(sink.line as usize)
             .char_column(sink.column as usize);
-        return group.element(place).elements(remarks(finding, 0));
+        return group.element(place).elements(remarks(finding, true));
     }
     let marked_sink = snippet(sink, AnnotationKind::Primary, &finding.requirement);
     group =
@@ -62,14 +74,17 @@ fn finding(finding: &Finding) -> Group<'_> {
             )),
             None => group.element(marked_sink),
         };
-    group.elements(remarks(finding, 2))
+    let is_shown = |step: &Step| {
+        let mut shown = finding.trace.iter().take(1).map(|origin| &origin.location).chain([sink]);
+        shown.any(|it| (&it.path, it.line) == (&step.location.path, step.location.line))
+    };
+    group.elements(remarks(finding, !finding.trace.iter().all(is_shown)))
 }
 
-/// The flow, if it has more steps than the snippets have shown, and the remedy.
-fn remarks(finding: &Finding, shown_steps: usize) -> impl Iterator<Item = Message<'_>> {
+fn remarks(finding: &Finding, lists_flow: bool) -> impl Iterator<Item = Message<'_>> {
     let flow = || Level::NOTE.with_name("flow").message(brief::flow(&finding.trace).join("\n"));
     let help = || Level::HELP.message(printable(&finding.remedy));
-    let flow = (finding.trace.len() > shown_steps).then(flow);
+    let flow = (lists_flow && !finding.trace.is_empty()).then(flow);
     flow.into_iter().chain((!finding.remedy.is_empty()).then(help))
 }
 
@@ -85,7 +100,9 @@ fn snippet<'a>(
         .annotation(kind.span(marked).label(printable(label)))
 }
 
-fn note<'a>(level: Level<'a>, note: &'a Note) -> Group<'a> {
-    let origin = Origin::path(printable(&note.path)).line(note.line as usize);
-    level.primary_title(printable(&note.message)).element(origin)
+fn notes(level: &str, style: Style, notes: &[Note]) -> String {
+    let line = |Note { path, line, message }: &Note| {
+        format!("{style}{level}{style:#}: {}:{line}: {}\n", printable(path), printable(message))
+    };
+    notes.iter().map(line).chain(notes.first().map(|_| "\n".to_owned())).collect()
 }

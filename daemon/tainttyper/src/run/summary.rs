@@ -25,8 +25,8 @@ pub fn summarize(plan: &Plan, report: &Report, baseline: Option<&Effect>) -> Sum
         _ => findings_headline(report, baseline.is_some()),
     };
     if outcome == Outcome::Incomplete {
-        headline +=
-            &format!("; the result is incomplete: {}", count(report.problems.len(), "problem"));
+        let problems = count(report.problems.len(), "problem");
+        headline = format!("With {problems}, the result is incomplete. {headline}");
     }
     let stats = &report.stats;
     let checked = count(stats.checked, "file");
@@ -37,8 +37,8 @@ pub fn summarize(plan: &Plan, report: &Report, baseline: Option<&Effect>) -> Sum
     details.extend(missing_packages(&report.missing_packages));
     details
         .extend(baseline.into_iter().flat_map(|baseline| baseline_lines(plan, report, baseline)));
-    details.extend(class_path_hint(plan));
-    details.extend(annotation_hint(plan, report));
+    let hints = [class_path_hint(plan), annotation_hint(plan, report)];
+    details.extend(hints.iter().flatten().flat_map(|hint| hint.lines()).map(str::to_owned));
     Summary {
         outcome: outcome.into(),
         headline: printable(&headline).into_owned(),
@@ -137,8 +137,9 @@ fn class_path_hint(plan: &Plan) -> Option<String> {
         )
     };
     Some(format!(
-        "No class path was given, though {} may name libraries. Without their types, sources and sinks can be missed. {remedy}",
-        paths::shown(plan.base(), &build_file)
+        "No class path was given, though {} may name libraries.\n\
+         Without their types, sources and sinks can be missed.\n{remedy}",
+        printable(&paths::shown(plan.base(), &build_file))
     ))
 }
 
@@ -156,7 +157,7 @@ fn annotation_hint(plan: &Plan, report: &Report) -> Option<String> {
     }
     (plan.verb == Verb::Check && !report.has_qualifiers && report.stats.checked > 0).then(|| {
         format!(
-            "These sources have no taint annotations, so every field, parameter and return counts as tainted. \
+            "These sources have no taint annotations, so every field, parameter and return counts as tainted.\n\
              `{}` writes the annotations; `{}` finds flaws without any.",
             command(plan.client, Verb::Infer),
             command(plan.client, Verb::Scan),

@@ -73,6 +73,15 @@ fn the_daemon_gives_the_same_bytes() {
     }
 }
 
+#[test]
+fn text_from_a_warm_daemon_follows_edits_and_flags() {
+    let project = Project::flawed();
+    project.run("scan").says("Dao.java:4:20");
+    project.write("src/Dao.java", format!("\n{}", flawed("Dao")));
+    project.run("scan").says("Dao.java:5:20");
+    project.run("scan --color always").omits("error[sql]: ");
+}
+
 #[cfg(unix)]
 #[test]
 fn names_and_code_cannot_steer_the_terminal() {
@@ -170,7 +179,6 @@ fn sarif_follows_the_schema_and_names_paths_from_the_repository() {
     assert!(schemas.validate(&sarif, schema).is_err(), "the validator passes anything");
 }
 
-/// The servlet API and the encoder are not on the class path; the built-in stubs know them by name.
 const EXAMPLE_FRAME: &str = "import java.io.*; import java.net.*; import java.nio.file.*; import java.sql.*;
 import java.util.*; import java.util.regex.*; import javax.naming.directory.*; import javax.script.*;
 import javax.servlet.http.HttpServletRequest; import javax.servlet.http.HttpServletResponse;
@@ -201,10 +209,11 @@ fn each_explained_flaw_is_found_and_its_mend_is_not() {
             );
         }
     }
-    let report = project
-        .run_alone(&format!("scan --format json --kinds {}", kinds.join(",")))
-        .exits(1)
-        .json();
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/../../scripts/stub-class-path");
+    project
+        .write("cp.txt", Run::of(Command::new("bash").args([script, "current"])).exits(0).stdout);
+    let arguments = format!("scan -cp @cp.txt --format json --kinds {}", kinds.join(","));
+    let report = project.run_alone(&arguments).exits(1).json();
     let findings = report["findings"].as_array().unwrap();
     let is_found = |kind: &str| {
         findings.iter().any(|it| it["path"] == format!("Flawed_{kind}.java") && it["kind"] == kind)
