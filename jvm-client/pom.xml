@@ -15,7 +15,8 @@
   <description>Finds or starts the daemon and talks to it. Both plugins carry a copy.</description>
 
   <properties>
-    <grpc.version>1.82.2</grpc.version>
+    <!-- 1.82 sets up TLS even for a plaintext channel, which loads 600 classes more. -->
+    <grpc.version>1.79.0</grpc.version>
     <protobuf.version>3.25.8</protobuf.version>
   </properties>
 

@@ -13,6 +13,8 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import javax.net.SocketFactory;
 
 /** One call of {@code Run}. No other class knows gRPC. */
 final class Call extends ClientCall.Listener<Event> {
@@ -30,11 +32,36 @@ final class Call extends ClientCall.Listener<Event> {
   }
 
   static ManagedChannel open(int port) {
+    return open(port, new DirectSockets());
+  }
+
+  /** Goes through a call as far as it can without a socket, which loads most of what one needs. */
+  static void rehearse() throws InterruptedException {
+    ManagedChannel channel = open(1, DirectSockets.none());
+    try {
+      start(channel, new Call(null), new Metadata(), RunRequest.getDefaultInstance())
+          .closed
+          .await();
+    } finally {
+      close(channel);
+    }
+  }
+
+  /** Waits for gRPC's threads, which would fail noisily once the build closes the plugin's jar. */
+  static void close(ManagedChannel channel) {
+    try {
+      channel.shutdownNow().awaitTermination(1, TimeUnit.SECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  private static ManagedChannel open(int port, SocketFactory sockets) {
     return OkHttpChannelBuilder.forAddress("127.0.0.1", port)
         .usePlaintext()
         // A build's proxy settings must not carry the secret off this machine.
         .proxyDetector(address -> null)
-        .socketFactory(new DirectSockets())
+        .socketFactory(sockets)
         .disableServiceConfigLookUp()
         .disableRetry()
         .directExecutor()
@@ -50,14 +77,18 @@ final class Call extends ClientCall.Listener<Event> {
       throws IOException, InterruptedException {
     Metadata headers = new Metadata();
     headers.put(CLIENT_SECRET, endpoint.clientSecret());
-    Call listener = new Call(endpoint);
+    return start(channel, new Call(endpoint), headers, request).await();
+  }
+
+  private static Call start(
+      ManagedChannel channel, Call listener, Metadata headers, RunRequest request) {
     ClientCall<RunRequest, Event> call =
         channel.newCall(DaemonGrpc.getRunMethod(), CallOptions.DEFAULT);
     call.start(listener, headers);
     call.sendMessage(request);
     call.halfClose();
     call.request(Integer.MAX_VALUE);
-    return listener.await();
+    return listener;
   }
 
   @Override

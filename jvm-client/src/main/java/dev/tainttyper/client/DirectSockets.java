@@ -8,7 +8,17 @@ import java.net.Socket;
 import javax.net.SocketFactory;
 
 /** Makes sockets that ignore the JVM's SOCKS settings, which loopback traffic must not follow. */
-final class DirectSockets extends SocketFactory {
+class DirectSockets extends SocketFactory {
+  /** A factory that connects to nothing. */
+  static SocketFactory none() {
+    return new DirectSockets() {
+      @Override
+      public Socket createSocket(InetAddress host, int port) throws IOException {
+        throw new IOException("no socket");
+      }
+    };
+  }
+
   @Override
   public Socket createSocket(InetAddress host, int port) throws IOException {
     Socket socket = new Socket(Proxy.NO_PROXY);

@@ -6,10 +6,12 @@ import io.grpc.ManagedChannel;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /** Sends requests to the daemon, starting it when there is none and again when it dies. */
 public final class Session implements AutoCloseable {
   private static final int ATTEMPTS = 3;
+  private static final AtomicBoolean IS_PRELOADED = new AtomicBoolean();
 
   private final Path executable;
   private final boolean noDaemon;
@@ -20,6 +22,20 @@ public final class Session implements AutoCloseable {
   public Session(Binary binary, boolean noDaemon) throws TaintTyperException {
     this.executable = binary.executable();
     this.noDaemon = noDaemon;
+  }
+
+  /**
+   * Loads gRPC on another thread. In a new JVM that takes longer than the daemon needs to answer,
+   * so a plugin calls this before it resolves dependencies.
+   */
+  public static void preload() {
+    if (!IS_PRELOADED.getAndSet(true)) {
+      Background.run(
+          () -> {
+            Call.rehearse();
+            return null;
+          });
+    }
   }
 
   /** Gives the answer to a request, which may hold findings and problems, or else throws. */
@@ -45,7 +61,7 @@ public final class Session implements AutoCloseable {
   @Override
   public void close() {
     if (channel != null) {
-      channel.shutdownNow();
+      Call.close(channel);
       channel = null;
     }
     if (endpoint != null) {

@@ -135,6 +135,7 @@ public abstract class TaintMojo extends AbstractMojo {
         getLog().info("TaintTyper is skipped.");
         run = reactor.arrive(project, null, null);
       } else {
+        Session.preload();
         run = reactor.arrive(project, describeModule().toByteArray(), () -> runBuild(reactor));
       }
       if (run != null) {
