@@ -91,18 +91,9 @@ impl Binder<'_> {
     }
 
     fn fit_name(self, written: &str, declared: &str) -> Fit {
-        let Some((prefix, end)) =
-            declared.len().checked_sub(written.len()).and_then(|at| declared.split_at_checked(at))
-        else {
-            return Fit::None;
-        };
-        if !is_same_name(written, end) {
-            return Fit::None;
-        }
-        match prefix.strip_suffix(['.', '$']) {
-            None if prefix.is_empty() => Fit::Exact,
+        match omitted_prefix(written, declared) {
             None => Fit::None,
-            Some(outer) if self.is_open(outer) => Fit::Exact,
+            Some(outer) if outer.is_empty() || self.is_open(outer) => Fit::Exact,
             Some(_) => Fit::Loose,
         }
     }
@@ -110,6 +101,13 @@ impl Binder<'_> {
     fn is_open(self, outer: &str) -> bool {
         self.stub.name == outer || self.stub.open_names.iter().any(|open| is_same_name(open, outer))
     }
+}
+
+/// If `written` is the end of the binary name `declared`, the package or class that it leaves out.
+pub fn omitted_prefix<'a>(written: &str, declared: &'a str) -> Option<&'a str> {
+    let (prefix, end) = declared.split_at_checked(declared.len().checked_sub(written.len())?)?;
+    let outer = if prefix.is_empty() { prefix } else { prefix.strip_suffix(['.', '$'])? };
+    is_same_name(written, end).then_some(outer)
 }
 
 /// `Map.Entry` and `Map$Entry` are the same.

@@ -11,7 +11,7 @@ mod unresolved;
 mod verify;
 
 use crate::model::{ClassModel, MethodModel, ValueModel};
-use crate::stub::entry::{CONSTRUCTOR, ClassStub, MethodEntry};
+use crate::stub::entry::{CONSTRUCTOR, ClassStub, MethodEntry, TypePattern};
 use crate::stub::{self, Fault};
 use binding::Binder;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -23,6 +23,8 @@ use tainttyper_java::hierarchy::{ancestors, erase, is_subclass, overridden};
 use tainttyper_java::info::{ClassInfo, Classes, DeclaredType, FieldId, MethodId, MethodInfo};
 use tainttyper_java::ir::{ClassKind, Modifiers};
 use tainttyper_java::types::Type;
+
+pub use unresolved::UnresolvedMethod;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct StubFile {
@@ -204,6 +206,17 @@ impl Library {
             .chain(user.map(|stub| (Origin::User, &**stub)))
     }
 
+    /// The class that a stub means by a type, if the class path or a stub knows it.
+    fn class_named(
+        &self,
+        classes: &dyn Classes,
+        stub: &ClassStub,
+        ty: &TypePattern,
+    ) -> Option<Name> {
+        let exists = |&name: &Name| classes.class(name).is_some() || self.describes(name);
+        ty.is_class().then(|| stub.candidates(ty).find(exists))?
+    }
+
     fn builtin_fingerprint(&self, class: Name) -> Option<u64> {
         self.has_builtin.then(|| builtin::fingerprint(class))?
     }
@@ -254,13 +267,14 @@ struct WithStubs<'a> {
 impl Classes for WithStubs<'_> {
     fn class(&self, name: Name) -> Option<Arc<ClassInfo>> {
         self.classes.class(name).or_else(|| {
-            let exists =
-                |&name: &Name| self.classes.class(name).is_some() || self.library.describes(name);
-            let written = self.library.stubs(name).flat_map(|(_, stub)| &stub.supertypes);
-            let supertypes: Vec<_> = written
-                .filter_map(|candidates| candidates.iter().copied().find(exists))
-                .map(|parent| DeclaredType { ty: Type::Class(parent), annotations: Vec::new() })
-                .collect();
+            let written = self.library.stubs(name).flat_map(|(_, stub)| {
+                stub.supertypes
+                    .iter()
+                    .filter_map(|ty| self.library.class_named(self.classes, stub, ty))
+            });
+            let declared =
+                |parent| DeclaredType { ty: Type::Class(parent), annotations: Vec::new() };
+            let supertypes: Vec<_> = written.map(declared).collect();
             (!supertypes.is_empty()).then(|| Arc::new(bare_class(name, supertypes)))
         })
     }
@@ -295,7 +309,7 @@ pub fn exercise(text: &str, classes: &dyn Classes) {
         library.fingerprint(stub.name);
         library.class(classes, stub.name);
         for entry in &stub.methods {
-            library.unresolved_method(classes, stub.name, entry.name, 2);
+            library.unresolved_method(classes, stub.name, entry.name, &[None, Some(stub.name)]);
         }
         let methods = classes.class(stub.name).map_or(0, |class| class.methods.len());
         for index in (0..=u16::MAX).take(methods) {

@@ -1,43 +1,91 @@
-//! Models for members of classes that are not on the class path, where only names and counts are known.
+//! Models for members of classes that are not on the class path, where only the stubs tell overloads apart.
 
 use super::Library;
+use super::binding::omitted_prefix;
 use crate::model::{MethodModel, ValueModel};
-use crate::stub::entry::{CONSTRUCTOR, Signature};
+use crate::stub::entry::{CONSTRUCTOR, Signature, TypePattern};
+use std::cmp::Reverse;
 use std::sync::Arc;
 use tainttyper_java::Name;
 use tainttyper_java::info::Classes;
+use tainttyper_java::types::object_name;
+
+pub struct UnresolvedMethod {
+    /// It has one value for each argument.
+    pub model: MethodModel,
+    /// The class of the result, so that a call on that can be looked up in turn.
+    pub result: Option<Name>,
+}
 
 impl Library {
-    /// The nearest entries that take so many arguments, also along the stubs' own `extends` clauses.
-    /// The model has one value for each argument; one that is a sink in any of the overloads is a sink.
+    /// The entry that best fits arguments of these classes, also along the stubs' own `extends` clauses.
+    /// Where unknown classes leave several open, an argument that is a sink in one of them is a sink.
     pub fn unresolved_method(
         &self,
         classes: &dyn Classes,
         class: Name,
         name: Name,
-        arity: usize,
-    ) -> Option<Arc<MethodModel>> {
+        args: &[Option<Name>],
+    ) -> Option<UnresolvedMethod> {
         let lineage = match name {
             _ if name == CONSTRUCTOR => vec![class],
             _ if self.has_member(name) => self.ancestors(classes, class),
             _ => return None,
         };
-        lineage.into_iter().find_map(|class| {
-            let mut fitting: Vec<_> = self
-                .entries(class, name)
-                .filter_map(|(origin, _, entry)| {
-                    Some((
-                        origin,
-                        entry.signature.specificity(),
-                        for_arguments(&entry.signature, arity)?,
-                    ))
-                })
-                .collect();
-            fitting.sort_by(|a, b| (a.0, &a.1).cmp(&(b.0, &b.1)));
-            let (origin, _, best) = fitting.pop()?;
-            let others = fitting.into_iter().rev().filter(|other| other.0 == origin);
-            Some(Arc::new(others.map(|(.., model)| model).fold(best, filled_from)))
+        let mut fitting = Vec::new();
+        for (distance, &class) in lineage.iter().enumerate() {
+            for (origin, stub, entry) in self.entries(class, name) {
+                let signature = &*entry.signature;
+                let Some(model) = for_arguments(signature, args.len()) else { continue };
+                let Some(doubts) = self.doubts(classes, signature, args) else { continue };
+                let rank = (Reverse(doubts), Reverse(distance), origin, signature.specificity());
+                fitting.push((rank, stub, signature, model));
+            }
+        }
+        fitting.sort_by(|a, b| a.0.cmp(&b.0));
+        let ((doubts, _, origin, _), stub, signature, model) = fitting.pop()?;
+        let rivals = fitting
+            .into_iter()
+            .rev()
+            .filter(|(rank, ..)| doubts.0 > 0 && (rank.0, rank.2) == (doubts, origin));
+        Some(UnresolvedMethod {
+            model: rivals.map(|(.., model)| model).fold(model, filled_from),
+            result: self.class_named(classes, stub, &signature.result),
         })
+    }
+
+    /// How many arguments may or may not fit their parameters; `None` if one cannot.
+    fn doubts(
+        &self,
+        classes: &dyn Classes,
+        signature: &Signature,
+        args: &[Option<Name>],
+    ) -> Option<usize> {
+        let fixed = &signature.params[..signature.params.len() - usize::from(signature.is_varargs)];
+        let mut doubts = 0;
+        for (patterns, arg) in fixed.iter().zip(args) {
+            if patterns.iter().any(|pattern| {
+                pattern.is_any() || pattern.is_variable || names(pattern, object_name())
+            }) {
+                continue;
+            }
+            let Some(class) = arg.filter(|&class| class != object_name()) else {
+                doubts += 1;
+                continue;
+            };
+            let lineage = self.ancestors(classes, class);
+            if lineage.iter().any(|&class| patterns.iter().any(|pattern| names(pattern, class))) {
+                continue;
+            }
+            let may_unbox = class.starts_with("java.lang.")
+                && class != "java.lang.String"
+                && patterns.iter().any(|pattern| !pattern.is_class() && pattern.dimensions == 0);
+            // A missing class may extend anything but a final class.
+            let may_extend = lineage.iter().any(|&class| classes.class(class).is_none())
+                && patterns.iter().any(|pattern| pattern.is_class() && pattern.written != "String");
+            doubts += (may_unbox || may_extend).then_some(1)?;
+        }
+        Some(doubts)
     }
 
     /// The nearest entry for a field of this name.
@@ -52,6 +100,11 @@ impl Library {
             .into_iter()
             .find_map(|class| self.field_in(class, name))
     }
+}
+
+fn names(pattern: &TypePattern, class: Name) -> bool {
+    pattern.dimensions == 0
+        && pattern.spellings.iter().any(|written| omitted_prefix(written, &class).is_some())
 }
 
 fn for_arguments(signature: &Signature, arity: usize) -> Option<MethodModel> {

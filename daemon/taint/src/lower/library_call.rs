@@ -88,13 +88,20 @@ impl Lowerer<'_, '_> {
         invocation: &Invocation,
     ) -> Shape {
         let (library, classes) = (self.file.library, self.file.classes);
-        let model = owner.and_then(|owner| {
-            library.unresolved_method(classes, owner, name, invocation.args.len())
-        });
-        let class = owner.unwrap_or(KNOWN.empty);
+        let class_of = |arg: &Operand| Some(arg.shape.class).filter(|class| !class.is_empty());
+        let args: SmallVec<[_; 4]> = invocation.args.iter().map(class_of).collect();
+        let found = owner.and_then(|owner| library.unresolved_method(classes, owner, name, &args));
+        let result = found.as_ref().and_then(|found| found.result).map(Type::Class);
+        let result = result.as_ref().filter(|_| *invocation.result == Type::Unknown);
+        let (class, model) =
+            (owner.unwrap_or(KNOWN.empty), found.as_ref().map(|found| &found.model));
         self.polymorphic_call(
-            &LibraryMethod { callee: None, class, name, model: model.as_deref() },
-            invocation,
+            &LibraryMethod { callee: None, class, name, model },
+            &Invocation {
+                result: result.unwrap_or(invocation.result),
+                args: invocation.args.clone(),
+                ..*invocation
+            },
         )
     }
 

@@ -1,6 +1,6 @@
 //! The entries that stubs give for one class, before they are bound to its real members.
 
-use super::syntax::Place;
+use super::syntax::{Place, binary_name};
 use crate::model::{ClassModel, MethodModel, ValueModel};
 use std::sync::Arc;
 use tainttyper_java::Name;
@@ -14,8 +14,7 @@ pub struct ClassStub {
     pub place: Place,
     /// `None` where it has no marks, and so leaves those of an earlier declaration alone.
     pub model: Option<ClassModel>,
-    /// For each supertype, the binary names that it may have.
-    pub supertypes: Vec<Vec<Name>>,
+    pub supertypes: Vec<TypePattern>,
     /// The packages and classes whose members it can name without an import.
     pub open_names: Vec<String>,
     pub fields: Vec<FieldEntry>,
@@ -41,6 +40,8 @@ pub struct Signature {
     /// For each parameter, the types that it may have.
     pub params: Vec<Vec<TypePattern>>,
     pub is_varargs: bool,
+    /// It does not choose the method, and matters only where the class is missing.
+    pub result: TypePattern,
     /// The model of each further parameter, if there may be any.
     pub rest: Option<ValueModel>,
     pub model: Arc<MethodModel>,
@@ -57,7 +58,29 @@ pub struct TypePattern {
     pub dimensions: usize,
 }
 
+impl ClassStub {
+    /// The binary names that a class written in this stub may have, likeliest first.
+    pub fn candidates(&self, written: &TypePattern) -> impl Iterator<Item = Name> {
+        let enclosing = std::iter::successors(Some(self.name.as_str()), |class| {
+            class.rsplit_once('$').map(|(outer, _)| outer)
+        });
+        let packages =
+            self.open_names.iter().map(|open| (&**open, if open.is_empty() { "" } else { "." }));
+        let prefixes = enclosing.map(|class| (class, "$")).chain(packages);
+        written.spellings.iter().flat_map(move |spelling| {
+            prefixes
+                .clone()
+                .map(move |(outer, dot)| Name::from(&binary_name(&[outer, dot].concat(), spelling)))
+        })
+    }
+}
+
 impl TypePattern {
+    /// Whether it names one class, and not a primitive, an array or a type variable.
+    pub fn is_class(&self) -> bool {
+        self.dimensions == 0 && !self.is_variable && self.written.contains(char::is_uppercase)
+    }
+
     pub fn is_any(&self) -> bool {
         self.written == "?"
     }

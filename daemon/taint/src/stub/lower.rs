@@ -25,12 +25,11 @@ pub fn lower(file: &File, described: &Described, faults: &mut Vec<Fault>) -> Cla
     for enclosing in &described.nesting {
         model = lowering.class_marks(&enclosing.annotations);
     }
-    let outer = described.binary_name.rsplit_once('$').map(|(outer, _)| outer);
     ClassStub {
         name: Name::from(&described.binary_name),
         place: described.written_name.place,
         model,
-        supertypes: class.supertypes.iter().map(|ty| lowering.supertype(ty, outer)).collect(),
+        supertypes: class.supertypes.iter().map(|ty| lowering.supertype(ty)).collect(),
         open_names: lowering.scope.open_names(),
         fields: lowering.fields(class),
         methods: lowering.methods(class, simple_name(&described.binary_name)),
@@ -87,14 +86,14 @@ impl<'a> Lowering<'a> {
         model
     }
 
-    fn supertype(&mut self, ty: &Type, outer: Option<&str>) -> Vec<Name> {
+    fn supertype(&mut self, ty: &Type) -> TypePattern {
         for annotation in ty.args.iter().chain([ty]).flat_map(|part| &part.annotations) {
             if !matches!(self.mark(annotation), None | Some(Mark::Qualifier(Qualifier::Tainted))) {
                 self.faults
                     .push(misplaced(annotation, "a supertype in a stub; write it on the methods"));
             }
         }
-        self.scope.candidates(&ty.name.text, outer).iter().map(|name| Name::from(name)).collect()
+        self.pattern(ty)
     }
 
     fn fields(&mut self, class: &Class) -> Vec<FieldEntry> {
@@ -152,6 +151,7 @@ impl<'a> Lowering<'a> {
         let patterns = |param: &Param| param.types.iter().map(|ty| self.pattern(ty)).collect();
         Ok(Signature {
             params: method.params.iter().map(patterns).collect(),
+            result: self.pattern(&method.result),
             is_varargs: method.params.last().is_some_and(|param| param.is_varargs),
             rest: method
                 .rest

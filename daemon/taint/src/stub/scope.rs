@@ -1,6 +1,6 @@
 //! What the names in a stub may stand for. Imports are often missing, so this only lists candidates.
 
-use super::syntax::{File, Package, binary_name};
+use super::syntax::{File, Package};
 
 pub struct Scope<'a> {
     file: &'a File,
@@ -46,22 +46,6 @@ impl<'a> Scope<'a> {
         let on_demand = self.file.imports.iter().filter(|import| import.is_on_demand);
         let imported = on_demand.flat_map(|import| self.with_twin(import.name.text.clone()));
         [self.package_name.into(), "java.lang".into()].into_iter().chain(imported).collect()
-    }
-
-    /// The binary names that a class name may have, likeliest first.
-    pub fn candidates(&self, name: &str, outer: Option<&str>) -> Vec<String> {
-        let members = self.open_names().into_iter().map(|open| match &*open {
-            "" => open,
-            _ => format!("{open}."),
-        });
-        let prefixes: Vec<_> =
-            outer.map(|outer| format!("{outer}$")).into_iter().chain(members).collect();
-        let mut candidates = Vec::new();
-        for spelling in self.spellings(name) {
-            candidates.extend(prefixes.iter().map(|prefix| binary_name(prefix, &spelling)));
-        }
-        candidates.dedup();
-        candidates
     }
 
     /// With `jakarta.servlet.http` the twin of `javax.servlet.http`, any `javax.` may mean `jakarta.`.

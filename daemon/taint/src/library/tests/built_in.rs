@@ -1,11 +1,12 @@
 //! The files in stubs/ against the jars that stubs/libraries.txt names.
 
 use super::{open, signature};
+use crate::library::binding::Binder;
 use crate::library::verify::Census;
 use crate::library::{Library, StubFile, builtin, package_of};
 use crate::model::ValueModel;
 use crate::qualifier::Qualifier;
-use crate::stub::entry::{CONSTRUCTOR, ClassStub, MethodEntry};
+use crate::stub::entry::{CONSTRUCTOR, ClassStub, MethodEntry, TypePattern};
 use std::collections::BTreeSet;
 use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
@@ -14,7 +15,7 @@ use std::sync::LazyLock;
 use std::{env, fs};
 use tainttyper_java::Name;
 use tainttyper_java::classpath::ClassPath;
-use tainttyper_java::hierarchy::{ancestors, is_subclass};
+use tainttyper_java::hierarchy::{ancestors, erase, is_subclass};
 use tainttyper_java::info::{Classes, MethodId};
 use tainttyper_java::ir::Modifiers;
 use tainttyper_java::types::Type;
@@ -81,17 +82,50 @@ fn every_twin_is_a_real_package() {
 
 #[test]
 fn every_supertype_is_a_real_one() {
-    let is_real = |stub: &ClassStub, candidates: &[Name]| {
-        let mut present =
-            GENERATIONS.iter().filter(|classes| classes.contains(stub.name)).peekable();
-        present.peek().is_none()
-            || present
-                .any(|classes| candidates.iter().any(|&it| is_subclass(classes, stub.name, it)))
-    };
     assert_none(all_stubs().flat_map(|stub| {
-        let wrong = stub.supertypes.iter().filter(move |candidates| !is_real(stub, candidates));
-        wrong.map(|candidates| format!("{} does not extend {}", stub.name, candidates[0]))
+        let is_real = move |ty: &&TypePattern| {
+            let mut present = GENERATIONS.iter().filter(|classes| classes.contains(stub.name));
+            present.any(|classes| stub.candidates(ty).any(|it| is_subclass(classes, stub.name, it)))
+        };
+        let wrong = stub.supertypes.iter().filter(move |ty| !is_real(ty));
+        let exists = GENERATIONS.iter().any(|classes| classes.contains(stub.name));
+        wrong
+            .filter(move |_| exists)
+            .map(|ty| format!("{} does not extend {}", stub.name, ty.written))
     }));
+}
+
+/// Without the jar, the written result is all there is to follow a chain of calls by.
+#[test]
+fn every_written_result_is_the_real_one() {
+    let mut faults = Vec::new();
+    for stub in all_stubs()
+        .filter(|stub| !super::JDK.contains(stub.name) && !stub.name.starts_with("java."))
+    {
+        let Some(classes) = GENERATIONS.iter().find(|classes| classes.contains(stub.name)) else {
+            continue;
+        };
+        for owner in
+            ancestors(classes, stub.name).into_iter().filter_map(|class| classes.class(class))
+        {
+            let binder = Binder { classes, stub, owner: &owner };
+            for entry in stub.methods.iter().filter(|entry| entry.signature.result.is_class()) {
+                let written = STUBS.class_named(classes, stub, &entry.signature.result);
+                for method in owner.methods.iter().filter(|method| binder.binds(entry, method)) {
+                    let real = erase(classes, &method.result.ty).class_name().unwrap_or_default();
+                    let are_related =
+                        |it| is_subclass(classes, real, it) || is_subclass(classes, it, real);
+                    if !written.is_some_and(are_related) {
+                        faults.push(format!(
+                            "{}.{} gives {real}, not {written:?}",
+                            stub.name, entry.name
+                        ));
+                    }
+                }
+            }
+        }
+    }
+    assert_none(faults);
 }
 
 /// An overload that is no sink says so with an entry of its own, unless it takes only primitives.

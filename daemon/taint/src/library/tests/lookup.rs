@@ -108,8 +108,8 @@ fn missing_classes_follow_the_stubs_own_supertypes() {
         @Container interface Iterator<E> {}",
     );
     let call = |class: &str, name: &str, arity| {
-        let model = library.unresolved_method(&*JDK, class.into(), name.into(), arity);
-        model.map_or("none".into(), |model| show_method(&model))
+        let found = library.unresolved_method(&*JDK, class.into(), name.into(), &vec![None; arity]);
+        found.map_or("none".into(), |found| show_method(&found.model))
     };
     for class in ["old.web.http.HttpRequest", "new.web.http.HttpRequest"] {
         assert_eq!(call(class, "run", 0), "none");
@@ -122,6 +122,39 @@ fn missing_classes_follow_the_stubs_own_supertypes() {
     }
     assert_eq!(call("new.web.http.HttpRequest", "added", 0), "() tainted");
     assert_eq!(call("old.web.http.HttpRequest", "added", 0), "none");
+}
+
+#[test]
+fn arguments_choose_among_a_missing_classs_overloads() {
+    let library = library(
+        "import java.io.*;
+        package absent;
+        class Parser {
+            Reader read(@Untainted(\"path\") File file);
+            Tree read(@Untainted(\"code\") CharSequence text);
+            ? read(@Untainted(\"general\") long id);
+            ? write(@Untainted(\"path\") File file);
+            ? write(? anywhere);
+            @Immutable class Tree {}
+        }",
+    );
+    let call = |name: &str, arg: Option<&str>| {
+        let args = [arg.map(Into::into)];
+        let found = library.unresolved_method(&*JDK, "absent.Parser".into(), name.into(), &args)?;
+        Some((show_method(&found.model), found.result.map(|class| class.as_str())))
+    };
+    assert_eq!(
+        call("read", Some("java.io.File")),
+        Some(("(path) -".into(), Some("java.io.Reader")))
+    );
+    assert_eq!(
+        call("read", Some("java.lang.String")),
+        Some(("(code) -".into(), Some("absent.Parser$Tree")))
+    );
+    assert_eq!(call("read", Some("java.lang.Long")), Some(("(untainted) -".into(), None)));
+    assert_eq!(call("read", Some("java.net.URL")), None);
+    assert_eq!(call("write", Some("java.io.File")), Some(("(path) -".into(), None)));
+    assert_eq!(call("write", None), Some(("(-) -".into(), None)));
 }
 
 #[test]
