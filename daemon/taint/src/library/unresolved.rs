@@ -38,7 +38,11 @@ impl Library {
                 let signature = &*entry.signature;
                 let Some(model) = for_arguments(signature, args.len()) else { continue };
                 let Some(doubts) = self.doubts(classes, signature, args) else { continue };
-                let rank = (Reverse(doubts), Reverse(distance), origin, signature.specificity());
+                let takes_object =
+                    |patterns: &&Vec<_>| patterns.iter().any(|it| names(it, object_name()));
+                let objects = signature.params.iter().filter(takes_object).count();
+                let closeness = (Reverse(objects), signature.specificity());
+                let rank = (Reverse(doubts), Reverse(distance), origin, closeness);
                 fitting.push((rank, stub, signature, model));
             }
         }

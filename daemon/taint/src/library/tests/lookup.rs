@@ -134,7 +134,7 @@ fn arguments_choose_among_a_missing_classs_overloads() {
             Tree read(@Untainted(\"code\") CharSequence text);
             ? read(@Untainted(\"general\") long id);
             ? write(@Untainted(\"path\") File file);
-            ? write(? anywhere);
+            ? write(Object anywhere);
             @Immutable class Tree {}
         }",
     );
