@@ -5,6 +5,7 @@ use crate::verbs::Analyzed;
 use crate::workers::Workers;
 use crate::{Failure, Finding, Location, Step};
 use rustc_hash::FxHashMap;
+use std::borrow::Borrow;
 use tainttyper_java::ir::Span;
 use tainttyper_taint::finding::{self, At};
 use xxhash_rust::xxh3::xxh3_64;
@@ -18,14 +19,14 @@ impl Analyzed<'_> {
     /// Sorted, and without those in files that are only context.
     pub fn findings(
         &self,
-        mut found: Vec<finding::Finding>,
+        mut found: Vec<impl Borrow<finding::Finding> + Sync>,
         workers: &Workers,
     ) -> Result<Vec<Finding>, Failure> {
-        found.retain(|finding| !self.files[finding.at.file as usize].0.file.is_context);
+        found.retain(|finding| !self.files[finding.borrow().at.file as usize].0.file.is_context);
         let mut parts: Vec<_> =
             found.chunks(FINDINGS_PER_TASK).map(|part| (part, Vec::new())).collect();
         workers.each(None, parts.iter_mut().collect(), |(part, described)| {
-            described.extend(part.iter().map(|finding| self.describe(finding)));
+            described.extend(part.iter().map(|finding| self.describe(finding.borrow())));
         })?;
         let mut described: Vec<_> =
             parts.into_iter().flat_map(|(_, described)| described).collect();

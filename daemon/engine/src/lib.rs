@@ -18,6 +18,7 @@ mod store;
 mod stubs;
 mod unit;
 mod verbs;
+mod verdicts;
 mod workers;
 mod workspace;
 mod world;

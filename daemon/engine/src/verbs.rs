@@ -1,8 +1,10 @@
 //! Runs a verb over the summaries, and says what could and could not be checked.
 
+use crate::calls;
 use crate::paths::note;
 use crate::source::Source;
 use crate::unit::Unit;
+use crate::verdicts::Verdicts;
 use crate::workspace::Context;
 use crate::world::Scene;
 use crate::{Failure, Kind, Note, Report, Verb};
@@ -32,16 +34,16 @@ impl<'a> Analyzed<'a> {
         Analyzed { files, summaries, scene, units }
     }
 
-    pub fn report(&self, context: &Context) -> Result<Report, Failure> {
+    pub fn report(&self, context: &Context, verdicts: &mut Verdicts) -> Result<Report, Failure> {
         let settings = &context.request.settings;
         let enabled = Enabled { kinds: settings.kinds, sources: settings.sources };
         let mut report = survey(self.units);
         self.add_coverage(&mut report, context);
         let findings = match context.request.verb {
-            Verb::Check => tainttyper_taint::check::check(&self.summaries, enabled),
-            Verb::Scan => tainttyper_taint::scan::scan(&self.summaries, enabled),
+            Verb::Check => verdicts.check(self, enabled),
+            Verb::Scan => verdicts.scan(self, enabled),
             Verb::Infer(options) => return self.infer(report, options, enabled, context),
-            verb => return Err(Failure::Refused(format!("this build has no {verb:?}"))),
+            Verb::Calls => return calls::report(self.units, self.scene, context),
         };
         context.workers.check_cancelled()?;
         report.findings = self.findings(findings, &context.workers)?;

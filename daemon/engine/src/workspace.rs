@@ -10,9 +10,10 @@ use crate::source::Source;
 use crate::store::{self, Store, Table};
 use crate::unit::{Change, Unit};
 use crate::verbs::Analyzed;
+use crate::verdicts::Verdicts;
 use crate::workers::{Workers, guarded};
 use crate::world::{Premises, Scene, World};
-use crate::{Failure, Report, Request, Settings, Verb, calls, stubs};
+use crate::{Failure, Report, Request, Settings, Verb, stubs};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -41,6 +42,7 @@ pub(crate) struct Workspace {
     world: Option<World>,
     /// The answers given since anything last changed, by verb and settings.
     reports: Vec<(Verb, Settings, Report)>,
+    verdicts: Verdicts,
     roster_stored: store::Mark,
 }
 
@@ -49,8 +51,8 @@ type Roster = (u128, Vec<u64>);
 
 impl Workspace {
     pub fn new(key: u128) -> Workspace {
-        let (discovery, units, world, reports, roster_stored) = Default::default();
-        Workspace { key, discovery, units, world, reports, roster_stored }
+        let (discovery, units, world, reports, verdicts, roster_stored) = Default::default();
+        Workspace { key, discovery, units, world, reports, verdicts, roster_stored }
     }
 
     pub fn run(&mut self, context: &Context) -> Result<Report, Failure> {
@@ -241,10 +243,7 @@ impl Workspace {
             sources: self.sources().cloned().collect(),
             world: self.world.as_ref().expect("entered"),
         };
-        let mut report = match verb {
-            Verb::Calls => calls::report(&self.units, &scene, context)?,
-            _ => Analyzed::new(&self.units, &scene).report(context)?,
-        };
+        let mut report = Analyzed::new(&self.units, &scene).report(context, &mut self.verdicts)?;
         let discovery = self.discovery.as_ref().expect("the files were found");
         report.problems.extend_from_slice(&discovery.problems);
         report.warnings.extend_from_slice(&discovery.warnings);

@@ -1,5 +1,9 @@
 //! `check`: evaluates each summary against the declared qualifiers.
 
+mod recheck;
+
+pub use recheck::Recheck;
+
 use crate::finding::{At, Finding, Step, reported_kind, step_message};
 use crate::kind::Kinds;
 use crate::options::Enabled;

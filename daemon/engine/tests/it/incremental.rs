@@ -152,6 +152,33 @@ fn an_edit_that_keeps_size_and_time_is_seen() {
 }
 
 #[test]
+fn findings_follow_static_finals_into_files_that_were_not_edited() {
+    let user =
+        |name, value| format!("class {name} {{ {UNTAINTED} String get() {{ return {value}; }} }}");
+    let project = Project::new(&[
+        (
+            "src/Names.java",
+            r#"class Names {
+            static final String CLEAN = "a".trim();
+            static final String TYPED = System.console().readLine();
+        }"#,
+        ),
+        ("src/A.java", &user("A", "Names.CLEAN")),
+        ("src/B.java", &user("B", "null")),
+    ]);
+    let engine = Engine::new(None);
+    assert_eq!(project.warm(&engine).findings, []);
+    project.replace("src/B.java", "null", "Names.TYPED");
+    assert_eq!(paths_of_findings(&project.warm(&engine)), ["src/B.java"]);
+    project.replace("src/Names.java", r#""a""#, "System.console().readLine()");
+    let report = project.warm(&engine);
+    assert_eq!(
+        (report.stats.analyzed, paths_of_findings(&report)),
+        (1, vec!["src/A.java", "src/B.java"])
+    );
+}
+
+#[test]
 fn a_cancelled_request_keeps_its_work() {
     let (project, engine) = (shop(), Engine::new(None));
     let listener = Listener { patience: Some(5), ..Listener::default() };

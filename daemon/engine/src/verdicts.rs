@@ -1,0 +1,63 @@
+//! What `check` and `scan` last found, so that they need not go over summaries that are still the same.
+
+use crate::analysis::Analysis;
+use crate::verbs::Analyzed;
+use std::sync::Arc;
+use tainttyper_taint::check::Recheck;
+use tainttyper_taint::finding::Finding;
+use tainttyper_taint::options::Enabled;
+use tainttyper_taint::scan::scan;
+use tainttyper_taint::summary::FileSummary;
+
+#[derive(Default)]
+pub(crate) struct Verdicts {
+    check: Option<(Basis, Recheck)>,
+    scan: Option<(Basis, Vec<Finding>)>,
+}
+
+/// What a verdict was reached on.
+struct Basis {
+    enabled: Enabled,
+    analyses: Vec<Arc<Analysis>>,
+}
+
+impl Basis {
+    fn of(analyzed: &Analyzed, enabled: Enabled) -> Basis {
+        let analyses = analyzed.files.iter().filter_map(|(unit, _)| unit.analysis.clone());
+        Basis { enabled, analyses: analyses.collect() }
+    }
+
+    /// The summaries that `now` has others for, by index. `None` if the two cannot be lined up.
+    fn replaced_in(&self, now: &Basis) -> Option<Vec<(u32, &FileSummary)>> {
+        if self.enabled != now.enabled || self.analyses.len() != now.analyses.len() {
+            return None;
+        }
+        let pairs = (0..).zip(self.analyses.iter().zip(&now.analyses));
+        let differing = pairs.filter(|(_, (old, new))| {
+            !Arc::ptr_eq(old, new) && old.results.summary != new.results.summary
+        });
+        Some(differing.map(|(index, (old, _))| (index, &old.results.summary)).collect())
+    }
+}
+
+impl Verdicts {
+    pub fn check(&mut self, analyzed: &Analyzed, enabled: Enabled) -> Vec<&Finding> {
+        let now = Basis::of(analyzed, enabled);
+        let updated = self.check.take().and_then(|(basis, mut recheck)| {
+            recheck.update(&analyzed.summaries, &basis.replaced_in(&now)?);
+            Some(recheck)
+        });
+        let recheck = updated.unwrap_or_else(|| Recheck::new(&analyzed.summaries, enabled));
+        self.check.insert((now, recheck)).1.findings().collect()
+    }
+
+    /// Any changed summary can change any flow, but an edit of a comment or a literal changes none.
+    pub fn scan(&mut self, analyzed: &Analyzed, enabled: Enabled) -> Vec<&Finding> {
+        let now = Basis::of(analyzed, enabled);
+        let holds =
+            |(basis, _): &(Basis, _)| basis.replaced_in(&now).is_some_and(|it| it.is_empty());
+        let kept = self.scan.take().filter(holds).map(|(_, findings)| findings);
+        let findings = kept.unwrap_or_else(|| scan(&analyzed.summaries, enabled));
+        self.scan.insert((now, findings)).1.iter().collect()
+    }
+}
