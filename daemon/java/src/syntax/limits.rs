@@ -2,6 +2,7 @@
 
 use super::SyntaxError;
 use crate::ir::Span;
+use std::time::Duration;
 
 pub const MAX_FILE_BYTES: u64 = 32 << 20;
 
@@ -18,6 +19,14 @@ pub const MAX_TREE_DEPTH: usize = 500_000;
 /// Types in types, and classes in classes. The IR's boxed parts are no deeper, so plain recursion over them
 /// is safe.
 pub const MAX_TYPE_DEPTH: usize = 255;
+
+/// The binary name of a class, which repeats those of the classes around it.
+pub const MAX_CLASS_NAME_BYTES: usize = 2048;
+
+/// The processor time that parsing may take: more than ten times what valid code needs.
+pub(super) fn parse_time(tokens: usize) -> Duration {
+    Duration::from_secs(2) + Duration::from_micros(25 * tokens as u64)
+}
 
 /// Lets a caller refuse a file before reading it.
 pub fn check_file_size(bytes: u64) -> Result<(), String> {

@@ -1,8 +1,8 @@
 //! From the text of a Java file (Java 8 to 25) to its IR. The entry point is [`parse`].
 //!
 //! The steps: `unicode` translates escapes, `tokens` finds the tokens, `braces` mends them if need be,
-//! `outline` respells them in a form that the grammar reads quickly and correctly, `tree` runs
-//! tree-sitter, `lower` builds the IR of what is written, and `generate` adds the members that the language
+//! `outline` respells them in a form that the grammar reads quickly and correctly, `parser` runs
+//! tree-sitter, `tree` copies its result, `lower` builds the IR of what is written, and `generate` adds the members that the language
 //! and Lombok supply.
 
 mod braces;
@@ -12,6 +12,7 @@ pub mod limits;
 mod literal;
 mod lower;
 mod outline;
+mod parser;
 mod tokens;
 mod tree;
 mod unicode;
@@ -51,7 +52,7 @@ pub fn parse(text: &str, file_stem: &str) -> Parsed {
     let mut errors = Errors::default();
     let source = Translated::new(text, &mut errors);
     let mut ir = build(&source.text, file_stem, &mut errors).unwrap_or_else(|refusal| {
-        errors.list = vec![refusal];
+        errors.list.push(refusal);
         FileIr::default()
     });
     let mut errors = errors.list;
@@ -87,7 +88,7 @@ fn build(text: &str, file_stem: &str, errors: &mut Errors) -> Result<FileIr, Syn
     errors.end_stage();
     drop(tokens);
     let mut unit = lower::lower(tree.root(), file_stem, errors)?;
-    generate::add_members(&mut unit);
+    generate::add_members(&mut unit)?;
     Ok(unit.finish())
 }
 

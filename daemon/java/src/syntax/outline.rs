@@ -9,7 +9,7 @@ use super::tokens::{Token, TokenKind};
 pub(super) struct Outline {
     pub bytes: Vec<u8>,
     /// The offset in the file of each byte, and of the end.
-    pub origins: Vec<u32>,
+    origins: Vec<u32>,
 }
 
 const LITERAL: &[u8] = b"'0'";
@@ -48,6 +48,11 @@ impl Outline {
         }
         origins.push(end);
         Outline { bytes, origins }
+    }
+
+    /// The offset in the file for one in the outline, or past it.
+    pub fn origin(&self, offset: usize) -> u32 {
+        self.origins[offset.min(self.bytes.len())]
     }
 }
 

@@ -1,14 +1,11 @@
-//! Runs tree-sitter and copies its tree, in one walk, into an array that is cheap to navigate.
+//! Copies tree-sitter's tree, in one walk, into an array that is cheap to navigate.
 
 use super::limits::{self, MAX_TREE_DEPTH};
 use super::outline::Outline;
 use super::tokens::Token;
-use super::{Errors, SyntaxError};
+use super::{Errors, SyntaxError, parser};
 use crate::ir::Span;
-use std::cell::RefCell;
-use std::ops::ControlFlow;
 use std::sync::LazyLock;
-use tree_sitter::{Language, ParseOptions, ParseState, Parser};
 
 pub(super) use super::grammar::{Field, Kind};
 
@@ -33,13 +30,12 @@ pub(super) struct Node<'t> {
 }
 
 struct Grammar {
-    language: Language,
     kinds: Vec<Option<Kind>>,
     fields: Vec<Field>,
 }
 
 static GRAMMAR: LazyLock<Grammar> = LazyLock::new(|| {
-    let language = Language::new(tree_sitter_java::LANGUAGE);
+    let language = parser::language();
     let kinds = (0..language.node_kind_count() as u16)
         .map(|id| {
             let name = language.node_kind_for_id(id)?;
@@ -53,16 +49,8 @@ static GRAMMAR: LazyLock<Grammar> = LazyLock::new(|| {
     let fields = (0..=language.field_count() as u16)
         .map(|id| language.field_name_for_id(id).map_or(Field::None, Field::named))
         .collect();
-    Grammar { language, kinds, fields }
+    Grammar { kinds, fields }
 });
-
-thread_local! {
-    static PARSER: RefCell<Parser> = {
-        let mut parser = Parser::new();
-        parser.set_language(&GRAMMAR.language).expect("the grammar suits this tree-sitter");
-        RefCell::new(parser)
-    };
-}
 
 impl<'a> Tree<'a> {
     pub fn parse(
@@ -71,7 +59,7 @@ impl<'a> Tree<'a> {
         errors: &mut Errors,
     ) -> Result<Self, SyntaxError> {
         let outline = Outline::new(text, tokens);
-        let parsed = run_parser(&outline, tokens.len())?;
+        let parsed = parser::parse(&outline, tokens.len())?;
         let mut tree = Tree { text, nodes: Vec::with_capacity(tokens.len() * 3 / 2) };
         tree.copy(&parsed, &outline, errors)?;
         if parsed.root_node().has_error() && errors.is_empty() {
@@ -97,14 +85,15 @@ impl<'a> Tree<'a> {
         loop {
             let node = cursor.node();
             let span = || Span {
-                start: outline.origins[node.start_byte()],
-                end: outline.origins[node.end_byte()],
+                start: outline.origin(node.start_byte()),
+                end: outline.origin(node.end_byte()),
             };
-            if has_error {
+            let is_probe = !open.is_empty() && node.start_byte() > outline.bytes.len();
+            if has_error && !is_probe {
                 self.report_fault(node, span(), errors);
             }
             let kind = grammar.kinds.get(node.kind_id() as usize).unwrap_or(&Some(Kind::Error));
-            if let Some(kind) = *kind {
+            if let Some(kind) = kind.filter(|_| !is_probe) {
                 let field = grammar.fields[cursor.field_id().map_or(0, |id| id.get() as usize)];
                 let index = self.nodes.len();
                 self.push(kind, field, span());
@@ -153,28 +142,6 @@ impl<'a> Tree<'a> {
     fn slice(&self, span: Span) -> &'a str {
         self.text.get(span.start as usize..span.end as usize).unwrap_or_default()
     }
-}
-
-/// Gives up once the parser has done far more work than valid code of this size needs.
-fn run_parser(outline: &Outline, tokens: usize) -> Result<tree_sitter::Tree, SyntaxError> {
-    // tree-sitter reports progress every 100 steps, and valid code takes about one step a token.
-    let mut reports_left = 1000 + tokens / 5;
-    let mut reached = 0;
-    let mut on_progress = |state: &ParseState| {
-        reached = state.current_byte_offset();
-        reports_left -= 1;
-        if reports_left == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    };
-    let parsed = PARSER.with_borrow_mut(|parser| {
-        parser.reset();
-        let options = ParseOptions::new().progress_callback(&mut on_progress);
-        let mut read = |offset: usize, _| outline.bytes.get(offset..).unwrap_or_default();
-        parser.parse_with_options(&mut read, None, Some(options))
-    });
-    parsed.ok_or_else(|| {
-        let start = outline.origins[reached.min(outline.bytes.len())];
-        SyntaxError::new(Span { start, end: start }, "the code is too tangled to parse")
-    })
 }
 
 impl<'t> Node<'t> {

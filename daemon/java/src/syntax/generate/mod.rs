@@ -6,16 +6,18 @@ mod lombok;
 
 pub(super) use language::{canonical_params, has_canonical_constructor};
 
+use super::SyntaxError;
 use super::unit::Unit;
 use crate::ir::{ParamDecl, StmtId};
 use code::Code;
 
-pub(super) fn add_members(unit: &mut Unit) {
+pub(super) fn add_members(unit: &mut Unit) -> Result<(), SyntaxError> {
     // First, since Lombok's constructors replace the default one, and its classes need one.
-    lombok::add_members(unit);
+    lombok::add_members(unit)?;
     for class in unit.class_ids() {
         language::add_members(unit, class);
     }
+    Ok(())
 }
 
 /// `this.a = a;` for each parameter.

@@ -3,7 +3,8 @@
 use super::{Lowerer, with_stack};
 use crate::Name;
 use crate::ir::*;
-use crate::syntax::limits::MAX_TYPE_DEPTH;
+use crate::syntax::SyntaxError;
+use crate::syntax::limits::{MAX_CLASS_NAME_BYTES, MAX_TYPE_DEPTH};
 use crate::syntax::tree::{Field, Kind, Node};
 use crate::syntax::unit::empty_class;
 
@@ -77,6 +78,13 @@ impl Lowerer<'_> {
     ) {
         if self.class_depth == MAX_TYPE_DEPTH {
             return self.refuse_depth(span, "classes");
+        }
+        if self.unit.class(id).name.len() > MAX_CLASS_NAME_BYTES {
+            let message = format!(
+                "the full name of this class is longer than the limit of {MAX_CLASS_NAME_BYTES} bytes"
+            );
+            self.refusal.get_or_insert(SyntaxError::new(span, message));
+            return;
         }
         let outer = self.class.replace(id);
         self.class_depth += 1;

@@ -71,6 +71,9 @@ impl Lowerer<'_> {
             return self.compact_class(file_stem, &members);
         }
         for member in members {
+            if self.refusal.is_some() {
+                break;
+            }
             match classes::class_kind(member) {
                 Some(kind) => drop(self.class_declaration(member, kind, classes::Place::TopLevel)),
                 None => self.unexpected(member, "a class, interface, enum or record"),

@@ -74,10 +74,35 @@ fn past_a_limit_comes_one_clear_refusal() {
             in_method(format!("A<{0}B> {0}c;", "b, ".repeat(5_000))),
             "too many variables share a declaration with a long type",
         ),
+        (
+            format!("class {} {{}}", "A".repeat(2049)),
+            "the full name of this class is longer than the limit of 2048 bytes",
+        ),
+        (
+            format!("@lombok.Builder class T<{0}B> {{ int {0}c; }}", "b, ".repeat(2_000)),
+            "Lombok would generate too much code for this file",
+        ),
     ] {
         let parsed = parse(&text, "T");
         let messages: Vec<_> = parsed.errors.iter().map(|error| error.message.as_str()).collect();
         assert_eq!(messages, [expected]);
         assert_eq!(parsed.ir, Default::default());
     }
+}
+
+#[test]
+fn the_parser_gives_up_on_long_runs_of_errors() {
+    let left_open = format!("f({}{}", "-> ".repeat(1_000), "& 1 [ ".repeat(1_000));
+    let errors = parse(&format!("class T {{ int a = {left_open}"), "T").errors;
+    assert_eq!(errors.last().unwrap().message, "gave up here, after too many syntax errors");
+    lower("class TheParserIsAsNew {}");
+}
+
+#[test]
+fn a_long_file_keeps_its_declarations_after_an_error() {
+    let text = format!("class T {{ void f() {{ g(; }} {} }}", "int a;".repeat(2_000));
+    let parsed = parse(&text, "T");
+    assert_eq!(parsed.errors.len(), 1);
+    assert_eq!(parsed.ir.decls.classes[0].fields.len(), 2_000);
+    assert_ne!(parse(&format!("class T {{ {} }} class U", "int a;".repeat(2_000)), "T").errors, []);
 }

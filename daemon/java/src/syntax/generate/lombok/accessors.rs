@@ -9,7 +9,7 @@ use crate::syntax::unit::Unit;
 use crate::types::Primitive;
 
 /// No constructor takes more (JVMS 4.3.3).
-const MAX_PARAMS: usize = 255;
+pub(super) const MAX_PARAMS: usize = 255;
 
 pub(super) fn add(unit: &mut Unit, class: &Class) {
     let getters = class.marks.get_or_implied("Getter", &["Data", "Value"]);

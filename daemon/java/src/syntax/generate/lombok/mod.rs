@@ -16,11 +16,12 @@ mod super_builder;
 use super::code::{self, Method};
 use crate::Name;
 use crate::ir::*;
+use crate::syntax::SyntaxError;
 use crate::syntax::unit::{Unit, empty_class, unwritten};
 use marks::{Imports, Marks};
 use rustc_hash::FxHashMap;
 
-pub(super) fn add_members(unit: &mut Unit) {
+pub(super) fn add_members(unit: &mut Unit) -> Result<(), SyntaxError> {
     let imports = Imports::of(&unit.decls);
     for local in &mut unit.bodies.locals {
         if let TypeRefKind::Named { path, .. } = &local.ty.kind
@@ -29,9 +30,18 @@ pub(super) fn add_members(unit: &mut Unit) {
             local.ty = unwritten(TypeRefKind::Inferred);
         }
     }
+    let mut size = 0usize;
     for id in unit.class_ids() {
         if !uses_lombok(unit.class(id), &imports) {
             continue;
+        }
+        size = size.saturating_add(estimated_size(unit.class(id), &imports));
+        if size > MAX_SIZE {
+            let span = unit.positions.span(unit.class(id).pos);
+            return Err(SyntaxError::new(
+                span,
+                "Lombok would generate too much code for this file",
+            ));
         }
         modifiers::apply(unit.class_mut(id), &imports);
         modifiers::make_utility_class(unit, id, &imports);
@@ -45,6 +55,28 @@ pub(super) fn add_members(unit: &mut Unit) {
         accessors::add(unit, &class);
         object::add(unit, &class);
     }
+    Ok(())
+}
+
+const MAX_SIZE: usize = 1_000_000;
+
+/// Each generated member repeats the type parameters, each `with` method the fields, and each builder may
+/// share its class with the others.
+fn estimated_size(class: &ClassDecl, imports: &Imports) -> usize {
+    let builders =
+        || class.methods.iter().filter(|method| imports.marks(&method.annotations).has("Builder"));
+    let members =
+        class.fields.len() + builders().map(|method| method.params.len() + 1).sum::<usize>();
+    let type_params = class.type_params.len()
+        + builders().map(|method| method.type_params.len() + 1).sum::<usize>();
+    let is_wither = |annotation: &AnnotationRef| {
+        imports.resolve(&annotation.path).is_some_and(|name| name.starts_with("With"))
+    };
+    let mut annotations =
+        class.annotations.iter().chain(class.fields.iter().flat_map(|field| &field.annotations));
+    let has_withers = class.fields.len() <= accessors::MAX_PARAMS && annotations.any(is_wither);
+    let withers = if has_withers { class.fields.len() } else { 0 };
+    members.saturating_mul(1 + type_params + withers)
 }
 
 fn uses_lombok(class: &ClassDecl, imports: &Imports) -> bool {
