@@ -17,7 +17,7 @@ import org.gradle.api.tasks.Sync;
  */
 final class BinaryArtifact implements Callable<Set<File>> {
   private static final String TASK = "taintBinary";
-  private static final String FOLDER = "tainttyper/bin";
+  private static final String FOLDER = "tainttyper/bin/" + Binary.VERSION;
   private static final String FILE = "tainttyper";
 
   private final Project project;

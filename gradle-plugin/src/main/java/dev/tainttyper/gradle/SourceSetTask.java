@@ -6,7 +6,10 @@ import dev.tainttyper.protocol.RunRequest;
 import java.io.File;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.Callable;
@@ -121,8 +124,9 @@ public abstract class SourceSetTask extends TaintTask {
   @Input
   public List<String> getLayout() {
     List<String> layout = new ArrayList<>();
+    List<File> generated = generatedFolders();
     for (File file : javaFiles) {
-      layout.add((isGenerated(file) ? "generated " : "") + fromBase(file));
+      layout.add((isInside(file, generated) ? "generated " : "") + fromBase(file));
     }
     Collections.sort(layout);
     return layout;
@@ -136,8 +140,9 @@ public abstract class SourceSetTask extends TaintTask {
   /** The request for this source set. With {@code isContext}, nothing in it is reported on. */
   RunRequest.Builder request(boolean isContext) {
     Inputs inputs = new Inputs();
+    List<File> generated = generatedFolders();
     for (File root : sourceRoots()) {
-      if (isContext || isGenerated(root)) {
+      if (isContext || isInside(root, generated)) {
         inputs.addContext(root, getEncoding());
       } else {
         inputs.addSources(root, getEncoding());
@@ -160,12 +165,18 @@ public abstract class SourceSetTask extends TaintTask {
   /** Folders where they hold just what is compiled, since the daemon watches those. Else files. */
   private Set<File> sourceRoots() {
     Set<File> compiled = compiledFiles.getFiles();
-    Set<File> inFolders = javaFiles.minus(processorRoot.getAsFileTree()).getFiles();
-    return compiled.equals(inFolders) ? roots.getFiles() : compiled;
+    Set<File> folders = roots.getFiles();
+    Set<File> inFolders = new HashSet<>(javaFiles.getFiles());
+    inFolders.removeIf(file -> !isInside(file, folders));
+    return compiled.equals(inFolders) ? folders : compiled;
   }
 
-  private boolean isGenerated(File file) {
-    return file.toPath().startsWith(buildDirectory.get().toPath());
+  private List<File> generatedFolders() {
+    return Arrays.asList(buildDirectory.get(), processorRoot.getSingleFile());
+  }
+
+  private static boolean isInside(File file, Collection<File> folders) {
+    return folders.stream().anyMatch(folder -> file.toPath().startsWith(folder.toPath()));
   }
 
   private String fromBase(File file) {

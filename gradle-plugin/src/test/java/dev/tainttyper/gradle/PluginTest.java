@@ -126,6 +126,19 @@ class PluginTest {
   }
 
   @Test
+  void whatAnAnnotationProcessorWritesIsContextWhereverItIs() throws IOException {
+    write("core/src/made/Made.java", "class Made {}");
+    Compat.sourceSets(core).getByName("main").getJava().srcDir("src/made");
+    JavaCompile compile = (JavaCompile) core.getTasks().getByName("compileJava");
+    compile.getOptions().getGeneratedSourceOutputDirectory().set(core.file("src/made"));
+
+    TaintCheck check = (TaintCheck) core.getTasks().getByName("taintCheckMain");
+    assertThat(check.request(false).getRootsList())
+        .extracting(source -> new File(source.getPath()).getName() + " " + source.getIsContext())
+        .containsExactly("java false", "made true");
+  }
+
+  @Test
   void noInputOfTheCheckHoldsAnAbsolutePath() {
     Task check = core.getTasks().getByName("taintCheckMain");
     assertThat(check.getInputs().getProperties().toString())

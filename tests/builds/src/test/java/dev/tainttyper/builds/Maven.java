@@ -30,7 +30,7 @@ record Maven(String launcher) implements Tool {
             "app",
             """
             <dependencies>
-              <dependency><groupId>test.shop</groupId><artifactId>core</artifactId><version>1</version></dependency>
+              <dependency><groupId>dev.tainttyper.test</groupId><artifactId>core</artifactId><version>1</version></dependency>
             </dependencies>
             """));
   }
@@ -76,7 +76,7 @@ record Maven(String launcher) implements Tool {
     return """
     <project>
       <modelVersion>4.0.0</modelVersion>
-      <groupId>test.shop</groupId><artifactId>shop</artifactId><version>1</version>
+      <groupId>dev.tainttyper.test</groupId><artifactId>shop</artifactId><version>1</version>
       %2$s
       <properties>
         <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
@@ -105,7 +105,7 @@ record Maven(String launcher) implements Tool {
     return """
     <project>
       <modelVersion>4.0.0</modelVersion>
-      <parent><groupId>test.shop</groupId><artifactId>shop</artifactId><version>1</version></parent>
+      <parent><groupId>dev.tainttyper.test</groupId><artifactId>shop</artifactId><version>1</version></parent>
       <artifactId>%s</artifactId>
       %s
     </project>

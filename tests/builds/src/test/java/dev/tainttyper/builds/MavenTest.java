@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /** The Maven on PATH. */
@@ -19,11 +20,25 @@ class MavenTest extends FullBuilds {
   }
 
   @Test
-  void qualifiersBindFromClassesAndFromAPackagedModule() {
+  void qualifiersBindFromTheClassesOfACompiledOrPackagedModule() {
     writeMulti();
     String error = errorAt("app/" + SEARCH, FLAW);
     run("compile", check).fails().contains(error);
     run("-T2", "verify").fails().containsOnlyOnce(error);
+  }
+
+  @Test
+  void inAModulesFolderASiblingsJarCountsAsAnnotated() {
+    writeMulti();
+    // A version of its own, so that no other test finds what this one installs.
+    for (String pom : List.of("pom.xml", "core/pom.xml", "app/pom.xml")) {
+      project.replace(pom, "<version>1</version>", "<version>2</version>");
+    }
+    run("install", tool.setting("skip")).passes();
+    tool.run(new Project(project.root().resolve("app")), check, tool.setting("reports=json"))
+        .fails()
+        .contains(errorAt("app/" + SEARCH, FLAW));
+    assertThat(project.read(tool.reports() + "/check.json")).contains("app/" + SEARCH);
   }
 
   @Test
