@@ -70,7 +70,7 @@ pub fn status() -> Result<String> {
 
 pub fn stop() -> Result<String> {
     let home = Home::find()?;
-    if !home.log().exists() {
+    if !home.is_prepared() {
         return Ok(NOT_RUNNING.to_owned());
     }
     home.prepare()?;

@@ -51,6 +51,10 @@ impl Home {
         self.private().join("store")
     }
 
+    pub fn is_prepared(&self) -> bool {
+        self.private().exists()
+    }
+
     /// Makes the folder that only its owner may enter.
     pub fn prepare(&self) -> Result<()> {
         let folder = self.private();

@@ -16,6 +16,9 @@ use tokio::sync::watch;
 /// A workspace that nobody asks about for this long leaves memory. The store brings it back.
 pub const WORKSPACE_IDLE: Duration = Duration::from_secs(60 * 60);
 
+/// After this long without a request, the next is probably not part of the same build.
+const LULL: Duration = Duration::from_secs(3);
+
 pub struct Limits {
     idle: Duration,
     memory_bytes: u64,
@@ -131,9 +134,10 @@ impl State {
 
     /// Enforces the limits, for as long as the process lives.
     pub fn keep_house(&self) {
+        let mut released_at = None;
         loop {
             std::thread::sleep(Duration::from_secs(1));
-            let Activity { running, last, .. } = *self.activity.borrow();
+            let Activity { running, served, last, .. } = *self.activity.borrow();
             if running == 0 && last.elapsed() >= self.limits.idle {
                 self.stop("idle");
             } else if self
@@ -145,6 +149,11 @@ impl State {
                 self.stop("its address was removed or replaced");
             }
             self.shed_memory();
+            let holdings = Some((served, self.engine.status().workspaces.len()));
+            if running == 0 && last.elapsed() >= LULL && released_at != holdings {
+                release_free_memory();
+                released_at = holdings;
+            }
             log::trim();
         }
     }
@@ -218,6 +227,12 @@ impl Analyzer for State {
             None => self.engine.analyze(request, observer),
         }
     }
+}
+
+/// The allocator returns free pages to the system only as it is used, so never in a daemon that sleeps.
+fn release_free_memory() {
+    // SAFETY: `mi_collect` has no preconditions.
+    unsafe { libmimalloc_sys::mi_collect(true) };
 }
 
 fn megabytes(bytes: u64) -> String {

@@ -126,7 +126,6 @@ fn a_full_disk_is_an_error() {
 }
 
 #[test]
-#[ignore = "the engine does not infer yet"]
 fn infer_prints_a_patch_or_edits() {
     let project = Project::new();
     let source = "class Dao {\n    void run(java.sql.Statement db, String sql) throws Exception {\n        db.execute(sql);\n    }\n}\n";

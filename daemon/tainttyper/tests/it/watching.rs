@@ -110,7 +110,6 @@ fn the_daemon_has_the_answer_before_it_is_asked() {
 }
 
 #[test]
-#[ignore = "the engine does not infer yet"]
 fn warming_never_repeats_an_inference() {
     let project = Project::flawed();
     project.run("check src").exits(1);
