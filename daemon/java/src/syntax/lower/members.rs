@@ -3,6 +3,7 @@
 use super::Lowerer;
 use super::classes::{Place, class_kind};
 use super::constants::const_expr;
+use super::types::is_type;
 use crate::Name;
 use crate::ir::*;
 use crate::syntax::generate;
@@ -171,8 +172,11 @@ impl Lowerer<'_> {
         let (name, pos) = self.name_of(node.field(Field::Name), node);
         let list = node.field(Field::Parameters);
         let receiver =
-            list.and_then(|list| list.child(Kind::Receiver)).map(|node| self.annotated_type(node));
-        let params = || list.into_iter().flat_map(|list| list.children_of(Kind::Parameter));
+            list.and_then(Node::first).filter(is_receiver).map(|node| self.receiver(node));
+        let params = || {
+            let all = list.into_iter().flat_map(|list| list.children_of(Kind::Parameter));
+            all.filter(|param| !is_receiver(param))
+        };
         MethodDecl {
             name,
             modifiers: modifiers | varargs(params().last()),
@@ -186,6 +190,12 @@ impl Lowerer<'_> {
         }
     }
 
+    fn receiver(&mut self, node: Node) -> TypeRef {
+        let (_, mut annotations) = self.modifiers(node);
+        annotations.extend(self.annotations_in(node));
+        self.array_type(node.children().find(is_type), annotations, None, None)
+    }
+
     pub(super) fn param(&mut self, node: Node) -> ParamDecl {
         let (_, annotations) = self.modifiers(node);
         let declarator = node.child(Kind::Declarator).unwrap_or(node);
@@ -194,6 +204,12 @@ impl Lowerer<'_> {
         let (name, pos) = self.name_of(declarator.field(Field::Name), node);
         ParamDecl { name, annotations, ty, pos }
     }
+}
+
+/// The grammar may take `this` for the name of an ordinary parameter.
+fn is_receiver(param: &Node) -> bool {
+    param.kind() == Kind::Receiver
+        || param.field(Field::Name).is_some_and(|name| name.text() == "this")
 }
 
 fn varargs(param: Option<Node>) -> Modifiers {

@@ -51,12 +51,6 @@ impl Lowerer<'_> {
         types.map(|ty| self.ty(Some(ty))).collect()
     }
 
-    /// The type among the children of `node`, with the annotations that stand before it there.
-    pub(super) fn annotated_type(&mut self, node: Node) -> TypeRef {
-        let annotations = self.annotations_in(node);
-        self.array_type(node.children().find(is_type), annotations, None, None)
-    }
-
     /// The type of a variable or method, with the `...` of a parameter and the brackets after the name.
     pub(super) fn declared_type(
         &mut self,

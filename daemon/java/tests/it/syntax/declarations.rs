@@ -77,6 +77,24 @@ fn annotations_stay_on_their_part_of_a_type() {
 }
 
 #[test]
+fn a_receiver_is_no_parameter() {
+    for (list, receiver, params) in [
+        ("T this", "T", 0),
+        ("@A T this", "@A T", 0),
+        ("@A @B T<@C X> this, int a", "@A @B T<@C X>", 1),
+        ("a.@A T this, int... a", "@A a.T", 1),
+        ("@A Outer Outer.this", "@A Outer", 0),
+    ] {
+        let ir = lower(&format!("class T {{ void f({list}) {{}} }}"));
+        let method = &ir.decls.classes[0].methods[0];
+        assert_eq!(
+            (method.receiver.as_ref().map(render::ty), method.params.len()),
+            (Some(receiver.into()), params)
+        );
+    }
+}
+
+#[test]
 fn a_compact_source_file_declares_a_class() {
     let text = "import module java.sql; String s; void main() {} class C {}";
     check(

@@ -38,5 +38,6 @@ pub fn check_edits(text: &str, Parsed { ir, errors }: &Parsed) {
     let edited = annotate(text, ir, &wanted, &|_| false).unwrap().apply(text);
     let again = parse(&edited, "Main");
     assert_eq!(again.errors, [], "{text}\nbecame\n{edited}");
-    assert_eq!(again.ir.bodies.exprs.len(), ir.bodies.exprs.len(), "{text}\nbecame\n{edited}");
+    let shape = |ir: &FileIr| (ir.bodies.exprs.len(), ir.bodies.locals.len());
+    assert_eq!(shape(&again.ir), shape(ir), "{text}\nbecame\n{edited}");
 }
