@@ -78,6 +78,9 @@ impl Disk {
     /// Takes the folder for this process.
     pub fn lock(folder: &Path) -> Result<Disk, Trouble> {
         fs::create_dir_all(folder)?;
+        // The IR gives the source away, and a forged summary would hide findings.
+        #[cfg(unix)]
+        fs::set_permissions(folder, std::os::unix::fs::PermissionsExt::from_mode(0o700))?;
         let file = File::create(folder.join("lock"))?;
         while_locked(|| match file.try_lock() {
             Err(TryLockError::WouldBlock) => Err(Trouble::Locked),

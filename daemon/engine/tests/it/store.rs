@@ -25,6 +25,13 @@ fn assert_rebuilt(project: &Project, words: &str) {
     assert_eq!((report.stats.parsed, report.stats.analyzed, notices), (0, 0, vec![]));
 }
 
+#[cfg(unix)]
+#[test]
+fn the_store_is_open_to_its_owner_only() {
+    use std::os::unix::fs::MetadataExt;
+    assert_eq!(stored().store().metadata().unwrap().mode() & 0o777, 0o700);
+}
+
 #[test]
 fn a_truncated_store_is_rebuilt() {
     for length in [0, 300] {
