@@ -2,6 +2,7 @@
 # make lint      checks format and warnings, in Rust and Java; `make format` mends the format
 # make install   installs the command into PREFIX/bin and the plugins into the local Maven repository
 # make dist      packs the same into dist/, for machines without Rust
+# make bench     times TaintTyper against its peers; BENCH="struts2-core --no-peers" runs a part
 # make demo      installs, then runs the Maven plugin on examples/maven
 #
 # BINARY=path makes test-java, install, dist and demo use that binary and build none.
@@ -22,7 +23,7 @@ MVN = MAVEN_OPTS="-XX:TieredStopAtLevel=1 -XX:+UseSerialGC $$MAVEN_OPTS" mvn -B 
 PRIVATE_MVN = $(MVN) "-Dmaven.repo.local=$(CURDIR)/$(REPOSITORY)"
 binary_flag = "-Dbinary=$(if $(filter /%,$(1)),,$(CURDIR)/)$(1)"
 
-.PHONY: test test-rust test-java test-tools lint lint-rust lint-java format stage install dist demo repository
+.PHONY: test test-rust test-java test-tools lint lint-rust lint-java format stage install dist demo bench repository
 .NOTPARALLEL:
 
 test: test-rust test-java
@@ -73,6 +74,9 @@ dist: stage
 # The example holds flaws on purpose, so here they only warn.
 demo: install
 	$(MVN) -f examples/maven/pom.xml -Dtainttyper.failOnFindings=false tainttyper:check tainttyper:scan
+
+bench:
+	cargo bench --locked -p tainttyper --bench speed -- $(BENCH)
 
 repository:
 	scripts/private-repository $(REPOSITORY)
