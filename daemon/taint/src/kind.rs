@@ -21,6 +21,9 @@ bitflags::bitflags! {
         const SESSION = 1 << 12;
         const LOG = 1 << 13;
         const REGEX = 1 << 14;
+        /// Not a kind of sink. In `scan` it marks an object whose fields were all filled from a source, and
+        /// so tells it from an object that merely shared a container with something tainted.
+        const FILLED = 1 << 15;
     }
 }
 
@@ -74,7 +77,13 @@ impl From<Kind> for Kinds {
 }
 
 impl Kinds {
-    pub const ON_BY_DEFAULT: Kinds = Kinds::all().difference(Kinds::LOG).difference(Kinds::REGEX);
+    pub const ON_BY_DEFAULT: Kinds = Kinds::NAMED.difference(Kinds::LOG).difference(Kinds::REGEX);
+    pub const NAMED: Kinds = Kinds::all().difference(Kinds::FILLED);
+
+    /// Whether a value with this taint is text that can inject, unlike a number.
+    pub fn is_text(self) -> bool {
+        self.intersects(Kinds::NAMED - Kinds::GENERAL)
+    }
 
     pub fn each(self) -> impl Iterator<Item = Kind> {
         Kind::all().filter(move |&kind| self.contains(kind.into()))

@@ -30,6 +30,8 @@ bitflags::bitflags! {
         const NAMES_VIEW = 1 << 8;
         /// `@MediaTypes`: this annotation's `value` lists the media types that a handler produces.
         const MEDIA_TYPES = 1 << 9;
+        /// `@QueryText`: this annotation's `value` is SQL, in which `${name}` is replaced by a parameter's text.
+        const QUERY_TEXT = 1 << 10;
     }
 }
 

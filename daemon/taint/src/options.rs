@@ -48,12 +48,12 @@ pub struct Enabled {
 impl Enabled {
     /// The kinds that a tainted value has.
     pub fn taint(self) -> Kinds {
-        self.kinds | Kinds::GENERAL
+        (self.kinds | Kinds::GENERAL) & Kinds::NAMED
     }
 
     /// What is left of a sanitizer's work after decoding: nothing. A number stays harmless.
     pub fn decoded(self, kinds: Kinds) -> Kinds {
-        if (kinds - Kinds::GENERAL).is_empty() { kinds } else { self.taint() }
+        if kinds.is_text() { self.taint() } else { kinds }
     }
 
     /// A source in no group is a written `@Tainted`, which always counts.

@@ -86,6 +86,10 @@ pub enum NodeKind {
     Guarded { witness: NodeId },
     /// All that flows in is unfit again for every kind, as after URL decoding.
     Decoded,
+    /// For `scan`: an object is deserialized from what flows in, and so gains [`Kinds::FILLED`].
+    Filled,
+    /// For `scan`: a part of an object. It has every kind if the object is [`Kinds::FILLED`].
+    Unpacked,
 
     /// A known source. With no groups it is a written `@Tainted`.
     Source { slot: SlotIndex, groups: SourceGroups },
@@ -127,7 +131,7 @@ impl NodeKind {
             Sink(slot) | Source { slot, .. } | Outcome { slot, .. } | Argument { slot, .. } => {
                 Some(slot)
             }
-            Join | Guarded { .. } | Decoded | Throw(_) | Catch => None,
+            Join | Guarded { .. } | Decoded | Filled | Unpacked | Throw(_) | Catch => None,
         }
     }
 

@@ -2,14 +2,15 @@
 
 use super::file::{File, Traits};
 use super::slots::has_qualifier;
-use crate::model::{MethodModel, ValueModel};
+use crate::kind::{Kinds, SourceGroups};
+use crate::model::{ClassMarks, MethodModel, ValueModel};
 use crate::qualifier::Qualifier;
 use smallvec::SmallVec;
 use std::rc::Rc;
 use std::sync::Arc;
 use tainttyper_java::Name;
 use tainttyper_java::hierarchy;
-use tainttyper_java::info::{ClassInfo, MethodId, MethodInfo, TypeAnnotation};
+use tainttyper_java::info::{ClassInfo, MethodId, MethodInfo, ParamInfo, TypeAnnotation, TypePath};
 use tainttyper_java::ir::{ClassKind, Modifiers};
 use tainttyper_java::types::{Type, TypeVariable};
 
@@ -56,7 +57,8 @@ impl File<'_> {
     fn find_callee(&mut self, receiver: Option<Name>, id: MethodId) -> Option<Callee> {
         let class = self.info(id.class)?;
         let method = class.methods.get(usize::from(id.index))?;
-        let model = self.library.method(self.classes, receiver, id);
+        let model =
+            self.library.method(self.classes, receiver, id).or_else(|| self.query_model(method));
         // An override with a body or qualifiers speaks for itself, unless a stub is about its very class.
         let is_silent = method.modifiers.contains(Modifiers::ABSTRACT) && !has_qualifiers(method);
         let is_modelled = model.is_some() && (is_silent || self.library.describes(id.class));
@@ -73,6 +75,39 @@ impl File<'_> {
         });
         let unfed = unfed_variables(self, id, method);
         Some(Callee { id, this_type: hierarchy::this_type(&class), class, model, has_slots, unfed })
+    }
+
+    /// `@Select("select * from users order by ${column}")` makes a sink of the parameter `column`.
+    fn query_model(&mut self, method: &MethodInfo) -> Option<Arc<MethodModel>> {
+        let queries = method.annotations.iter().filter(|annotation| {
+            self.facts(annotation.class).model.marks.contains(ClassMarks::QUERY_TEXT)
+        });
+        let placeholders = queries
+            .flat_map(|query| query.strings("value"))
+            .flat_map(|text| text.split("${").skip(1));
+        let names: Vec<&str> = placeholders
+            .filter_map(|rest| rest.trim_start().split(['}', '.', '[', ' ']).next())
+            .collect();
+        if names.is_empty() {
+            return None;
+        }
+        let model = |(index, param): (usize, &ParamInfo)| {
+            let mut aliases =
+                param.annotations.iter().flat_map(|annotation| annotation.strings("value"));
+            // The properties of an only parameter are named directly.
+            let is_named = method.params.len() == 1
+                || names.contains(&param.name.as_str())
+                || names.contains(&format!("param{}", index + 1).as_str())
+                || aliases.any(|alias| names.contains(&alias));
+            let sink = is_named.then(|| (TypePath::new(), Qualifier::Untainted(Kinds::SQL)));
+            ValueModel { qualifiers: sink.into_iter().collect(), ..ValueModel::default() }
+        };
+        Some(Arc::new(MethodModel {
+            params: method.params.iter().enumerate().map(model).collect(),
+            result: ValueModel { source: SourceGroups::DATABASE, ..ValueModel::default() },
+            is_pure: true,
+            ..MethodModel::default()
+        }))
     }
 
     /// All that a method of this file overrides.

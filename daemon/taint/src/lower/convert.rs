@@ -2,13 +2,15 @@
 
 use super::Lowerer;
 use super::file::{KNOWN, Traits};
+use super::graph::Filter;
 use super::heap::Place;
 use super::shape::{Bindings, Shape, Shapes, Variance};
 use super::slots::{Access, Declaration};
+use crate::model::ClassMarks;
 use crate::slot::Declared;
 use tainttyper_java::Name;
 use tainttyper_java::info::ClassInfo;
-use tainttyper_java::ir::Modifiers;
+use tainttyper_java::ir::{ClassKind, Modifiers};
 use tainttyper_java::types::{Type, TypeVariable};
 
 impl Lowerer<'_, '_> {
@@ -164,6 +166,7 @@ impl Lowerer<'_, '_> {
             } else {
                 self.collapsed(shape)
             };
+            let place = if shape.is(Traits::OPAQUE) { self.picked_out(place, like) } else { place };
             let inherited = self.inherited_state(shape).filter(|_| !like.is(Traits::ANNOTATED));
             return like.at(self.either(place, inherited.unwrap_or(Place::CLEAN)));
         }
@@ -171,6 +174,26 @@ impl Lowerer<'_, '_> {
         let pairs = self.args(aligned).into_iter().zip(self.args(like));
         let args: Shapes = pairs.map(|(arg, like)| self.reshaped(arg, like)).collect();
         self.with_args(like.at(aligned.place), &args)
+    }
+
+    /// An `Object` turns out to be of this class. Taint that came from other things in some map of objects
+    /// is then none of its own. `scan` keeps it only for a filled object, which is of a class that holds data.
+    fn picked_out(&mut self, place: Place, like: Shape) -> Place {
+        if like.class.is_empty() {
+            return place;
+        }
+        let facts = self.file.facts(like.class);
+        let is_injected =
+            like.is(Traits::FIXED) && facts.model.marks.contains(ClassMarks::INJECTED);
+        let is_interface =
+            facts.info.as_ref().is_some_and(|info| info.kind == ClassKind::Interface);
+        if !is_injected && !like.is(Traits::ANNOTATED) {
+            return place;
+        }
+        let value = self.read(place);
+        let checked = self.graph.filtered(value, Filter::CHECK);
+        let scanned = self.graph.unpacked(value.filter(|_| !is_injected && !is_interface));
+        Place::Value(self.graph.join(checked, scanned))
     }
 
     /// The structure of a type, with no places.

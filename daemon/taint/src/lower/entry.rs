@@ -15,8 +15,11 @@ use crate::summary::Rule;
 use smallvec::SmallVec;
 use tainttyper_java::Name;
 use tainttyper_java::info::{Annotation, ClassInfo, MethodId, MethodInfo};
-use tainttyper_java::ir::{BinaryOp, ClassDecl, Expr, ExprId, Modifiers, Pos};
+use tainttyper_java::ir::{BinaryOp, Call, ClassDecl, Expr, ExprId, Modifiers, Pos};
 use tainttyper_java::types::Type;
+
+/// Every dependency injector has its own annotation of one of these names.
+const INJECTORS: [&str; 6] = [".Inject", ".Autowired", ".Resource", ".Value", ".EJB", ".Required"];
 
 /// What a framework does with the text that a handler returns.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -77,9 +80,11 @@ impl File<'_> {
             && method.params.len() == 1
             && method.modifiers.contains(Modifiers::PUBLIC)
         {
-            // A setter that implements an interface or has an annotation is there to inject a collaborator.
+            // A setter that implements an interface or has such an annotation is there to inject a collaborator.
             let is_injection = !self.overridden(class, id).is_empty()
-                || self.annotation_model(&method.annotations).marks.contains(ClassMarks::INJECTED);
+                || method.annotations.iter().any(|annotation| {
+                    INJECTORS.iter().any(|name| annotation.class.ends_with(name))
+                });
             if !is_injection && !self.is_injected(method, 0) {
                 entry.sources[0] |= self.facts(class.name).model.entry_point;
             }
@@ -148,10 +153,7 @@ impl File<'_> {
             let lists_types =
                 self.facts(annotation.class).model.marks.contains(ClassMarks::MEDIA_TYPES);
             for media_type in annotation.strings(if lists_types { "value" } else { "produces" }) {
-                let media_type = media_type.to_ascii_lowercase();
-                *is_html.get_or_insert(false) |= ["html", "svg", "*/*", "all_value", "wildcard"]
-                    .iter()
-                    .any(|word| media_type.contains(word));
+                *is_html.get_or_insert(false) |= is_page(media_type);
             }
         }
         is_html
@@ -207,6 +209,12 @@ impl File<'_> {
     }
 }
 
+/// Whether a browser may run scripts in this media type, or in that of a constant with this name.
+fn is_page(media_type: &str) -> bool {
+    let media_type = media_type.to_ascii_lowercase();
+    ["html", "svg", "*/*", "all_value", "wildcard"].iter().any(|word| media_type.contains(word))
+}
+
 fn is_main(method: &MethodInfo) -> bool {
     let takes_strings = matches!(&*method.params, [param] if matches!(&param.ty.ty, Type::Array(element) if element.class_name() == Some(KNOWN.string)));
     method.name == "main"
@@ -236,13 +244,14 @@ impl Lowerer<'_, '_> {
                 self.fill_written(&Declaration::field(&class, index), put, pos);
             }
         }
-        let written = declaration
-            .annotations
-            .iter()
-            .filter_map(|written| Qualifier::of(&written.annotation)?.ok());
-        let safe: Kinds = written.map(Qualifier::safe_for).collect();
-        let source = Place::Value(self.graph.filtered(source, Filter::of(!safe)));
-        self.map_places(shape, &mut |this, part| this.either(source, part.place))
+        let source = self.graph.filtered(source, Filter::of(!declaration.safe_anywhere()));
+        let filled = self.graph.filled(source);
+        self.map_places(shape, &mut |this, part| {
+            this.either(
+                Place::Value(if part.can_be_filled() { filled } else { source }),
+                part.place,
+            )
+        })
     }
 
     fn fill_written(&mut self, declaration: &Declaration, put: Put, pos: Pos) {
@@ -270,10 +279,35 @@ impl Lowerer<'_, '_> {
             self.file.mark_filled(declaration.ty);
             let target = self.declared(&declaration, Access::Set, &Bindings::new(), pos);
             let source = self.source(declaration.top, groups, pos);
+            let source = if self.file.holds_annotated_class(declaration.ty) {
+                self.graph.filled(source)
+            } else {
+                source
+            };
             let suppressed = suppressed_by(&field.annotations);
             let site = self.suppressing(suppressed, |this| this.site(pos, Rule::Assignment));
             self.write_everywhere(target, Put::new(source, site));
         }
+    }
+
+    /// Follows whether the code declares its response an attachment, or of a type that is no page.
+    pub fn note_content_type(&mut self, call: &Call) {
+        let is_download = match (call.name.as_str(), &*call.args) {
+            ("setContentType", &[media_type]) => {
+                self.constant_string(media_type).is_some_and(|text| !is_page(&text))
+            }
+            ("setHeader" | "addHeader", &[name, _]) => {
+                if self
+                    .constant_string(name)
+                    .is_none_or(|name| !name.eq_ignore_ascii_case("Content-Disposition"))
+                {
+                    return;
+                }
+                self.begins_with(call.args[1], "attachment")
+            }
+            _ => return,
+        };
+        self.is_download = Some(is_download && self.is_download != Some(false));
     }
 
     /// Sends what a handler returns to the sink that the framework makes of it.
@@ -292,7 +326,9 @@ impl Lowerer<'_, '_> {
             Serves::Html if is_text(shape) => (Kinds::XSS, shape),
             Serves::Html if is_wrapped_text => (Kinds::XSS, self.arg(shape, 0)),
             Serves::ViewOrHtml if is_response => (Kinds::XSS, self.arg(shape, 0)),
-            Serves::View | Serves::ViewOrHtml if is_text(shape) && self.may_redirect(expr) => {
+            Serves::View | Serves::ViewOrHtml
+                if is_text(shape) && self.begins_with(expr, "redirect:") =>
+            {
                 (Kinds::REDIRECT, shape)
             }
             _ => return,
@@ -303,14 +339,13 @@ impl Lowerer<'_, '_> {
         self.write_node(sink, Put::new(value, site));
     }
 
-    /// Whether a view name begins with `redirect:`.
-    fn may_redirect(&mut self, name: ExprId) -> bool {
-        let (mut pending, mut followed) = (vec![name], Vec::new());
+    /// Whether a text may begin with this constant.
+    fn begins_with(&mut self, text: ExprId, prefix: &str) -> bool {
+        let (mut pending, mut followed) = (vec![text], Vec::new());
         while let Some(expr) = pending.pop() {
             let is_simple =
                 matches!(self.syntax(expr), Expr::Literal(_) | Expr::Name(_) | Expr::Select { .. });
-            if is_simple
-                && self.constant_string(expr).is_some_and(|text| text.starts_with("redirect:"))
+            if is_simple && self.constant_string(expr).is_some_and(|text| text.starts_with(prefix))
             {
                 return true;
             }

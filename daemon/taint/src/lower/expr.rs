@@ -97,9 +97,9 @@ impl<'a> Lowerer<'a, '_> {
             Expr::Binary { op, left, right } => {
                 let operands = [(self.expr(*left), *left), (self.expr(*right), *right)];
                 self.note_comparison(id, *op, operands);
-                self.operation(*op, operands, ty)
+                self.operation(id, *op, operands, ty)
             }
-            Expr::Assign { op, target, value } => self.assignment(*op, *target, *value),
+            Expr::Assign { op, target, value } => self.assignment(id, *op, *target, *value),
             Expr::Conditional { condition, then, otherwise } => {
                 self.conditional(*condition, *then, *otherwise, ty)
             }
@@ -137,13 +137,23 @@ impl<'a> Lowerer<'a, '_> {
         self.fresh(ty, value.flatten())
     }
 
-    fn operation(&mut self, op: BinaryOp, operands: [(Shape, ExprId); 2], ty: &Type) -> Shape {
+    fn operation(
+        &mut self,
+        id: ExprId,
+        op: BinaryOp,
+        operands: [(Shape, ExprId); 2],
+        ty: &Type,
+    ) -> Shape {
         let (class, traits, _) = self.file.form(ty);
         let is_text = op == BinaryOp::Add && !traits.intersects(Traits::NUMBER | Traits::CHARS);
-        let [left, right] = operands.map(|(shape, expr)| match is_text {
+        let [left, mut right] = operands.map(|(shape, expr)| match is_text {
             true => self.stringified(shape, Pos::Expr(expr)),
             false => self.read(shape.place),
         });
+        if is_text {
+            let filter = self.after_prefix(id, operands[0].1, operands[1].1);
+            right = self.graph.filtered(right, filter);
+        }
         let mut value = self.graph.join(left, right);
         if traits.contains(Traits::HARMLESS) && !traits.contains(Traits::NUMBER) {
             value = self.graph.filtered(value, Filter::HARMLESS);
@@ -170,14 +180,20 @@ impl<'a> Lowerer<'a, '_> {
         self.settled(merged, ty)
     }
 
-    fn assignment(&mut self, op: Option<BinaryOp>, target: ExprId, value: ExprId) -> Shape {
+    fn assignment(
+        &mut self,
+        id: ExprId,
+        op: Option<BinaryOp>,
+        target: ExprId,
+        value: ExprId,
+    ) -> Shape {
         let (ty, pos) = (self.type_of(target), Pos::Expr(value));
         if let Some(local) = self.local_of(target) {
             let Some(op) = op else { return self.assign_local_from(local, value) };
             let old = self.constant(target).filter(|old| old.primitive().is_some());
             let constant = old.and_then(|old| Constant::binary(op, &old, &self.constant(value)?));
             let operands = [(self.expr(target), target), (self.expr(value), value)];
-            let result = self.operation(op, operands, ty);
+            let result = self.operation(id, op, operands, ty);
             let result = self.assign_local(local, result, pos, Rule::CompoundAssignment);
             self.set_constant(local, constant);
             return result;
@@ -196,8 +212,10 @@ impl<'a> Lowerer<'a, '_> {
         let assigned = match op.zip(old) {
             Some((op, old)) => {
                 let operands = [(self.settled(old, ty), target), (self.expr(value), value)];
-                let (result, site) =
-                    (self.operation(op, operands, ty), self.site(pos, Rule::CompoundAssignment));
+                let (result, site) = (
+                    self.operation(id, op, operands, ty),
+                    self.site(pos, Rule::CompoundAssignment),
+                );
                 self.flow(result, place, site);
                 result
             }

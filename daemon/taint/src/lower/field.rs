@@ -6,7 +6,7 @@ use super::graph::Filter;
 use super::heap::Place;
 use super::shape::{Bindings, Shape};
 use super::slots::{Access, Declaration, has_qualifier, plain_slot};
-use crate::kind::SourceGroups;
+use crate::kind::{Kinds, SourceGroups};
 use crate::model::ValueModel;
 use crate::qualifier::Qualifier;
 use crate::slot::{Declared, Part, Slot, SlotInfo};
@@ -149,18 +149,14 @@ impl<'a> Lowerer<'a, '_> {
         if owner.is(Traits::HARMLESS) {
             return field;
         }
-        let written = declaration
-            .annotations
-            .iter()
-            .filter_map(|written| Qualifier::of(&written.annotation)?.ok());
-        let safe = written.map(Qualifier::safe_for).collect();
-        let taint = self.read(owner.place);
-        let Some(taint) =
-            self.graph.filtered(taint, Filter { kinds: Filter::SCAN.kinds - safe, ..Filter::SCAN })
-        else {
-            return field;
-        };
-        self.map_places(field, &mut |this, part| this.either(part.place, Place::Value(Some(taint))))
+        let safe = declaration.safe_anywhere();
+        let owner = self.read(owner.place);
+        let unpacked = self.graph.unpacked(owner);
+        self.map_places(field, &mut |this, part| {
+            let kinds = if part.can_be_filled() { Kinds::all() } else { Kinds::NAMED };
+            let taint = this.graph.filtered(unpacked, Filter::of(kinds - safe));
+            this.either(part.place, Place::Value(taint))
+        })
     }
 
     /// A library's field is part of its object, and a static one is untainted.

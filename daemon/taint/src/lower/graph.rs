@@ -23,6 +23,8 @@ impl Filter {
     pub const ALL: Filter = Filter { kinds: Kinds::all(), mode: Mode::all() };
     pub const CHECK: Filter = Filter { kinds: Kinds::all(), mode: Mode::CHECK };
     pub const SCAN: Filter = Filter { kinds: Kinds::all(), mode: Mode::SCAN };
+    /// Text, which has no fields to fill.
+    pub const TEXT: Filter = Filter::of(Kinds::NAMED);
     /// A number written as text.
     pub const HARMLESS: Filter = Filter::of(Kinds::GENERAL);
 
@@ -133,6 +135,22 @@ impl Graph {
         let node = self.node(kind, pos);
         self.edge(value, node, filter);
         Some(node)
+    }
+
+    /// The taint of an object that is made from a value, field by field.
+    pub fn filled(&mut self, value: Value) -> Value {
+        let filled = self.through(value, NodeKind::Filled, NOWHERE, Filter::SCAN);
+        self.join(value, filled)
+    }
+
+    /// What `scan` finds in the parts of an object with this taint.
+    pub fn unpacked(&mut self, object: Value) -> Value {
+        self.through(
+            object,
+            NodeKind::Unpacked,
+            NOWHERE,
+            Filter { kinds: Kinds::FILLED, ..Filter::SCAN },
+        )
     }
 
     /// Narrows every edge.

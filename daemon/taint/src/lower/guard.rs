@@ -9,7 +9,7 @@ use super::shape::Shape;
 use super::{Lowerer, deep};
 use crate::kind::Kinds;
 use crate::summary::NodeKind;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use tainttyper_java::constant::Constant;
 use tainttyper_java::ir::{BinaryOp, Call, Expr, ExprId, LambdaBody, LocalId, UnaryOp};
@@ -34,6 +34,8 @@ pub struct Guards {
     of_tests: FxHashMap<ExprId, SmallVec<[Guard; 2]>>,
     /// What a `Matcher` would show by matching.
     pub of_matchers: FxHashMap<ExprId, Guard>,
+    /// The concatenations that are past the host, if they are addresses.
+    pub fixed_hosts: FxHashSet<ExprId>,
 }
 
 impl<'a> Lowerer<'a, '_> {

@@ -1,4 +1,4 @@
-//! Calls of library code: the polymorphic default, type variables, and what stubs say of values.
+//! Calls of library code: what they are given, and which of it goes into type variables and sinks.
 
 use super::Lowerer;
 use super::call::{Invocation, Operand, Style};
@@ -6,13 +6,13 @@ use super::callee::Callee;
 use super::file::{KNOWN, Traits};
 use super::graph::{Filter, Value};
 use super::heap::{Place, Put};
-use super::shape::{Bindings, Position, Shape};
+use super::library_effects::reads_objects;
+use super::shape::{Bindings, Shape};
 use super::slots::plain_slot;
-use crate::kind::SourceGroups;
 use crate::model::{MethodModel, ValueMarks, ValueModel};
 use crate::qualifier::Qualifier;
 use crate::slot::{Part, Slot, SlotInfo};
-use crate::summary::{NodeId, NodeKind, Rule};
+use crate::summary::{NodeId, NodeKind};
 use smallvec::SmallVec;
 use std::sync::LazyLock;
 use tainttyper_java::Name;
@@ -60,6 +60,15 @@ impl<'m> LibraryMethod<'m> {
     pub fn is_constructor(&self) -> bool {
         self.name == "<init>"
     }
+}
+
+/// Whether the method may build objects of the caller's classes from data, as a deserializer does.
+fn makes_objects(method: &LibraryMethod) -> bool {
+    let model = method.result_model();
+    !model.source.is_empty()
+        || model.qualifier_over(&[]) == Some(Qualifier::Tainted)
+        || reads_objects(&method.name)
+        || method.callee.is_some_and(|callee| !callee.unfed.is_empty())
 }
 
 impl Input<'_> {
@@ -112,7 +121,8 @@ impl Lowerer<'_, '_> {
         let counted = || inputs.iter().filter(|input| !is_selective || input.model.is_poly());
         // An open node, since lambdas both read it and add to it.
         let poly = self.graph.open_join();
-        counted().for_each(|input| self.graph.edge(input.value, poly, Filter::ALL));
+        let filter = if result_traits.contains(Traits::FIXED) { Filter::TEXT } else { Filter::ALL };
+        counted().for_each(|input| self.graph.edge(input.value, poly, filter));
 
         let mut bindings = Bindings::new();
         if let Some(callee) = method.callee {
@@ -153,6 +163,13 @@ impl Lowerer<'_, '_> {
             passed = self.graph.filtered(passed, Filter::HARMLESS);
         }
         let mut result = self.library_result(method, invocation, &bindings, passed);
+        if makes_objects(method) {
+            result = self.map_places(result, &mut |this, part| {
+                let value = if part.can_be_filled() { this.read(part.place) } else { None };
+                let filled = this.graph.filled(value);
+                this.either(part.place, Place::Value(filled))
+            });
+        }
         if scanned.is_some() {
             result = self.map_places(result, &mut |this, part| {
                 this.either(part.place, Place::Value(scanned))
@@ -362,167 +379,5 @@ impl Lowerer<'_, '_> {
             return self.graph.filtered(returned, Filter::of(!safe));
         }
         None
-    }
-
-    fn library_result(
-        &mut self,
-        method: &LibraryMethod,
-        invocation: &Invocation,
-        bindings: &Bindings,
-        passed: Value,
-    ) -> Shape {
-        if let Some(object) = invocation.receiver.filter(|_| method.is_constructor()) {
-            return self.library_object(method, invocation, object.shape, passed);
-        }
-        if let Some(array) = self.copied_to_array(method, invocation) {
-            return array;
-        }
-        let declared = method.callee.map(|callee| &callee.method().result.ty);
-        let generic = declared.filter(|declared| self.file.mentions(declared, &|_| true));
-        let ty = generic.unwrap_or(invocation.result);
-        // What goes into a `Function<String, String>` or a `Collector` of a library comes out of it.
-        let is_function = generic.is_none()
-            && !ty.args().is_empty()
-            && method.result_model().qualifiers.is_empty()
-            && !self.file.form(ty).1.intersects(Traits::CONTAINER | Traits::FIXED);
-        let mut shared = None;
-        self.build(
-            ty,
-            if generic.is_some() { bindings } else { &[] },
-            &mut |this, position, shape| {
-                if position.is_bound {
-                    return this.modelled_binding(method, invocation, position, shape, passed);
-                }
-                let holds_nothing =
-                    generic.is_some() && position.path.is_empty() && shape.is(Traits::CONTAINER);
-                let value = this.modelled(
-                    method,
-                    invocation,
-                    position.path,
-                    passed.filter(|_| !holds_nothing),
-                );
-                let is_written_here = method
-                    .result_model()
-                    .qualifiers
-                    .iter()
-                    .any(|(path, _)| **path == *position.path);
-                let binds_writes =
-                    is_written_here && (shape.is(Traits::BUFFER) || !position.path.is_empty());
-                match method.result_model().qualifier_over(position.path) {
-                    Some(qualifier @ Qualifier::Untainted(_)) if binds_writes => {
-                        let sink = this.sink(method.slot(Part::Result), qualifier, invocation.pos);
-                        shape.at(this.heap.cell_for(
-                            value,
-                            Some(sink),
-                            Filter::of(!qualifier.safe_for()),
-                        ))
-                    }
-                    _ if is_function => {
-                        shape.at(*shared.get_or_insert_with(|| this.heap.cell(value)))
-                    }
-                    _ => this.placed(position, shape, value),
-                }
-            },
-        )
-    }
-
-    fn library_object(
-        &mut self,
-        method: &LibraryMethod,
-        invocation: &Invocation,
-        object: Shape,
-        passed: Value,
-    ) -> Shape {
-        let value = self.modelled(method, invocation, &[], passed);
-        let put = Put::new(value, self.site(invocation.pos, Rule::Argument));
-        let state = self.library_state(object);
-        self.write(state, put);
-        if method.callee.is_none() || !method.result_model().source.is_empty() {
-            self.write_everywhere(object, put);
-        }
-        object
-    }
-
-    /// The taint at one position of the result, given what the polymorphic default would put there.
-    pub fn modelled(
-        &mut self,
-        method: &LibraryMethod,
-        invocation: &Invocation,
-        path: &[u8],
-        passed: Value,
-    ) -> Value {
-        let (model, slot, pos) = (method.result_model(), method.slot(Part::Result), invocation.pos);
-        let written = model.qualifier_over(path);
-        let is_default = method.model.is_none_or(|model| model.is_polymorphic)
-            && !self.file.options.no_library_default;
-        let value = match written {
-            Some(Qualifier::Tainted) => self.source(slot, SourceGroups::empty(), pos),
-            _ if !model.source.is_empty() => {
-                let source = self.source(slot, model.source, pos);
-                self.graph.join(source, passed.filter(|_| model.is_poly()))
-            }
-            None if !is_default && !method.is_constructor() => {
-                let unknown = self.unknown(slot, pos);
-                self.graph.join(passed, unknown)
-            }
-            _ => passed,
-        };
-        self.graph
-            .filtered(value, Filter::of(!written.map(Qualifier::safe_for).unwrap_or_default()))
-    }
-
-    /// A type variable in the result follows its binding, with what a stub adds or removes.
-    fn modelled_binding(
-        &mut self,
-        method: &LibraryMethod,
-        invocation: &Invocation,
-        position: &Position,
-        binding: Shape,
-        passed: Value,
-    ) -> Shape {
-        let model = method.result_model();
-        let written = model.qualifier_over(position.path);
-        if written.is_none() && model.source.is_empty() {
-            return binding;
-        }
-        let added =
-            self.modelled(method, invocation, position.path, passed.filter(|_| model.is_poly()));
-        let safe = written.map(Qualifier::safe_for).unwrap_or_default();
-        self.map_places(binding, &mut |this, part| {
-            if safe.is_empty() {
-                return this.either(part.place, Place::Value(added));
-            }
-            let held = this.read(part.place);
-            let held = this.graph.filtered(held, Filter::of(!safe));
-            let value = this.graph.join(held, added);
-            this.heap.cell(value)
-        })
-    }
-
-    /// `toArray` gives the collection's elements, whatever array it is handed (the paper's section 4.2).
-    fn copied_to_array(
-        &mut self,
-        method: &LibraryMethod,
-        invocation: &Invocation,
-    ) -> Option<Shape> {
-        let collection =
-            invocation.receiver.filter(|receiver| receiver.shape.is(Traits::CONTAINER))?.shape;
-        if method.name != "toArray" || method.callee.is_none() {
-            return None;
-        }
-        let collection = self.as_class(collection, method.class);
-        let keeps_numbers = matches!(invocation.result, Type::Array(component) if self.file.form(component).1.contains(Traits::NUMBER));
-        let mut elements =
-            if keeps_numbers { self.contents(collection) } else { self.text(collection) };
-        if let [array] = &invocation.args[..] {
-            let put = Put::new(elements, self.site(array.pos, array.rule));
-            self.write_everywhere(array.shape, put);
-        }
-        if self.file.options.no_untainted_defaults {
-            let unknown = self.unknown(method.slot(Part::Result), invocation.pos);
-            elements = self.graph.join(elements, unknown);
-        }
-        let array = self.fresh(invocation.result, elements);
-        Some(array.at(self.heap.cell(None)))
     }
 }

@@ -5,7 +5,7 @@ use super::call::{Invocation, Style};
 use super::callee::Callee;
 use super::file::{KNOWN, Traits};
 use super::graph::{Filter, Value};
-use super::heap::Put;
+use super::heap::{Place, Put};
 use super::library_call::{Input, LibraryMethod};
 use super::shape::Shape;
 use super::slots::plain_slot;
@@ -97,7 +97,8 @@ impl Lowerer<'_, '_> {
             || method.class == KNOWN.object
         {
             Keeps::No
-        } else if method.is_constructor() {
+        } else if method.is_constructor() || (is_mutator && receiver.is(Traits::HARMLESS)) {
+            // Adding to a static final counter is not worth an error.
             Keeps::Perhaps
         } else if is_mutator
             && !(gives_text && matches!(word, "format" | "replace" | "print" | "write"))
@@ -168,9 +169,15 @@ impl Lowerer<'_, '_> {
         }
         for (_, input) in inputs.iter().enumerate().filter(|(index, _)| *index != changed) {
             let site = self.site(input.operand.pos, input.operand.rule);
+            // `copyProperties(form, entity)`
+            let value = if shape.is(Traits::ANNOTATED) {
+                self.graph.filled(input.value)
+            } else {
+                input.value
+            };
             self.write_everywhere(
                 shape,
-                Put { filter: Filter::of(!safe), ..Put::new(input.value, site) },
+                Put { filter: Filter::of(!safe), ..Put::new(value, site) },
             );
         }
     }
@@ -220,30 +227,26 @@ impl Lowerer<'_, '_> {
             Some(Constant::String(name)) => Some(Name::from(&name)),
             _ => None,
         };
-        let (under_unknown_name, under_any_name) = (0, 1);
-        let mut slot = |name: Option<Name>, member| {
-            let slot =
-                plain_slot(name.unwrap_or(KNOWN.empty), member, Part::Attribute, KNOWN.empty);
+        // What is stored under a name that is not constant reaches only the loads that are like that too.
+        // Otherwise one generic helper would taint every attribute of an application.
+        let mut slot = |name, member| {
+            let slot = plain_slot(name, member, Part::Attribute, KNOWN.empty);
             self.shared_slot(slot, Filter::SCAN, invocation.pos)
         };
-        let named = name.map(|_| slot(name, Slot::NO_MEMBER));
-        let (unknown, any) = (slot(None, under_unknown_name), slot(None, under_any_name));
+        let (named, any) = (name.map(|name| slot(name, Slot::NO_MEMBER)), slot(KNOWN.empty, 0));
 
-        let mut stored = inputs
-            .iter()
-            .filter(|input| {
-                !input.is_receiver() && !input.is(ValueMarks::KEY | ValueMarks::IGNORED)
-            })
-            .peekable();
+        let is_stored = |input: &&Input| {
+            !input.is_receiver() && !input.is(ValueMarks::KEY | ValueMarks::IGNORED)
+        };
+        let mut stored = inputs.iter().filter(is_stored).peekable();
         if stored.peek().is_none() {
-            let place = named.map_or(any, |named| self.either(named, unknown));
-            return self.read(place);
+            return self.read(named.unwrap_or(any));
         }
-        let place = self.either(named.unwrap_or(unknown), any);
         for input in stored {
             let (value, site) =
                 (self.text(input.operand.shape), self.site(input.operand.pos, input.operand.rule));
-            self.write(place, Put::new(value, site));
+            self.write(named.unwrap_or(Place::CLEAN), Put::new(value, site));
+            self.write(any, Put { filter: Filter::TEXT, ..Put::new(value, site) });
         }
         None
     }

@@ -3,6 +3,8 @@
 //! Each body is walked once. An expression gives a [`shape::Shape`], with a [`heap::Place`] for each
 //! position of its type, and each pseudo-assignment adds edges to the method's [`graph::Graph`].
 
+mod address;
+mod annotated_call;
 mod bridge;
 mod call;
 mod callee;
@@ -23,6 +25,7 @@ mod keyed;
 mod lambda;
 mod library_call;
 mod library_effects;
+mod library_result;
 mod local;
 mod open_slots;
 mod path_guard;
@@ -94,6 +97,8 @@ struct Lowerer<'a, 'f> {
     /// Where `return` puts its value.
     result: Option<Shape>,
     serves: entry::Serves,
+    /// Whether the code has declared that its response is no page. `None` until it says anything.
+    is_download: Option<bool>,
     /// The locals of enclosing methods that the code uses.
     captured: Vec<LocalId>,
 }
@@ -123,6 +128,7 @@ impl<'a, 'f> Lowerer<'a, 'f> {
             this: None,
             result: None,
             serves: entry::Serves::Nothing,
+            is_download: None,
             captured: Vec::new(),
         }
     }

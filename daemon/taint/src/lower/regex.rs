@@ -32,6 +32,7 @@ fn safe_with(possible: Characters) -> Kinds {
     let harmless =
         Characters::among(('a'..='z').chain('A'..='Z').chain('0'..='9').chain("_-.,@".chars()));
     let mut safe = if has_any("\r\n") { Kinds::empty() } else { Kinds::LOG | Kinds::HEADER };
+    safe.set(Kinds::XSS, !has_any("<>\"'"));
     if harmless.contains(possible) {
         return Kinds::all();
     }
@@ -179,6 +180,8 @@ mod tests {
                 "{pattern}"
             );
         }
+        assert!(safe_if_matched("[^<>\"']*").contains(Kinds::XSS));
+        assert!(!safe_if_matched("[^<>]*").contains(Kinds::XSS));
         assert!(!safe_if_matched("[a-z./]+").contains(Kinds::PATH));
         assert!(safe_if_matched("[a-z./]+").contains(Kinds::XSS));
         assert!(!safe_if_matched("[a-z0-9 ]+").contains(Kinds::SQL));

@@ -68,6 +68,12 @@ impl Shape {
         self.traits.intersects(traits)
     }
 
+    /// Whether it may be, or hold, an object with fields of its own in the sources.
+    pub fn can_be_filled(self) -> bool {
+        self.is(Traits::ANNOTATED | Traits::OPAQUE)
+            || (self.is(Traits::CONTAINER) && self.arity == 0 && !self.is(Traits::FIXED))
+    }
+
     pub fn has_class_of(self, other: Shape) -> bool {
         self.class == other.class && self.is(Traits::ARRAY) == other.is(Traits::ARRAY)
     }

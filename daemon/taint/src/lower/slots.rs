@@ -96,6 +96,13 @@ impl<'t> Declaration<'t> {
         Qualifier::at(self.annotations, path)
     }
 
+    /// The kinds that any position is declared safe for.
+    pub fn safe_anywhere(&self) -> Kinds {
+        let written =
+            self.annotations.iter().filter_map(|written| Qualifier::of(&written.annotation)?.ok());
+        written.map(Qualifier::safe_for).collect()
+    }
+
     pub fn slot(&self, position: &Position) -> SlotInfo {
         let declared = self.written(position.path).map_or(self.unwritten, Declared::Written);
         SlotInfo { slot: Slot { position: position.index, ..self.top.slot }, declared, ..self.top }

@@ -1,7 +1,7 @@
 //! Spreads real taint from the sources, breadth first, so that each trace is a short one.
 
 use super::program::{GraphId, NodeRef, Port, Program, port};
-use super::transfer::{Exit, Transfers};
+use super::transfer::{Exit, Transfer, Transfers};
 use crate::kind::{Kinds, SourceGroups};
 use crate::options::Enabled;
 use crate::slot::{Part, Slot};
@@ -42,7 +42,8 @@ enum Crossing {
 
 pub struct Propagation<'p, 'a> {
     pub program: &'p Program<'a>,
-    enabled: Enabled,
+    /// The kinds that are followed.
+    possible: Kinds,
     /// Also the queue.
     pub arrivals: Vec<Arrival>,
     /// By node number: all its taint, and that part of it which is free.
@@ -60,7 +61,7 @@ impl<'p, 'a> Propagation<'p, 'a> {
     pub fn run(program: &'p Program<'a>, enabled: Enabled) -> Self {
         let mut propagation = Propagation {
             program,
-            enabled,
+            possible: enabled.taint() | Kinds::FILLED,
             arrivals: Vec::new(),
             taint: vec![[0; 2]; program.node_count],
             crossed: FxHashMap::default(),
@@ -74,12 +75,10 @@ impl<'p, 'a> Propagation<'p, 'a> {
             let next = propagation.arrivals.len();
             for &(groups, at) in &program.sources {
                 if enabled.is_source(groups) && groups.contains(SourceGroups::REMOTE) == is_remote {
-                    propagation.arrive(Arrival {
-                        at,
-                        kinds: enabled.taint(),
-                        is_free: true,
-                        parent: None,
-                    });
+                    // What is declared `@Tainted` is tainted throughout.
+                    let kinds =
+                        if groups.is_empty() { propagation.possible } else { enabled.taint() };
+                    propagation.arrive(Arrival { at, kinds, is_free: true, parent: None });
                 }
             }
             propagation.spread_from(next);
@@ -98,7 +97,7 @@ impl<'p, 'a> Propagation<'p, 'a> {
                 if let NodeKind::Argument { call, .. } =
                     self.program.graph(from.at.graph).summary.kind(from.at.node)
                 {
-                    let kinds = transfer.apply(from.kinds) & self.enabled.taint();
+                    let kinds = transfer.apply(from.kinds) & self.possible;
                     self.come_out(
                         from.at.graph,
                         call,
@@ -113,20 +112,19 @@ impl<'p, 'a> Propagation<'p, 'a> {
     fn arrive(&mut self, mut arrival: Arrival) {
         let graph = self.program.graph(arrival.at.graph);
         arrival.kinds &= graph.passes(arrival.at.node);
-        match graph.summary.kind(arrival.at.node) {
-            NodeKind::Decoded => arrival.kinds = self.enabled.decoded(arrival.kinds),
-            NodeKind::Guarded { witness } => {
-                let witness = NodeRef { node: witness, ..arrival.at };
-                let open = Kinds::from_bits_retain(self.taint[self.program.number(witness)][0]);
-                if !open.contains(arrival.kinds) {
-                    self.held_back
-                        .entry(witness)
-                        .or_default()
-                        .push(Arrival { kinds: arrival.kinds - open, ..arrival });
-                }
-                arrival.kinds &= open;
+        let kind = graph.summary.kind(arrival.at.node);
+        if let Some(widening) = Transfer::of_node(kind) {
+            arrival.kinds = widening.apply(arrival.kinds) & self.possible;
+        } else if let NodeKind::Guarded { witness } = kind {
+            let witness = NodeRef { node: witness, ..arrival.at };
+            let open = Kinds::from_bits_retain(self.taint[self.program.number(witness)][0]);
+            if !open.contains(arrival.kinds) {
+                self.held_back
+                    .entry(witness)
+                    .or_default()
+                    .push(Arrival { kinds: arrival.kinds - open, ..arrival });
             }
-            _ => {}
+            arrival.kinds &= open;
         }
         let known = &mut self.taint[self.program.number(arrival.at)];
         arrival.kinds -= Kinds::from_bits_retain(known[usize::from(arrival.is_free)]);
@@ -186,7 +184,7 @@ impl<'p, 'a> Propagation<'p, 'a> {
     fn note_hit(&mut self, graph: GraphId, hit: Hit<'a>, kinds: Kinds) {
         let graph = self.program.graph(graph);
         let Some(slot) = graph.slot_of(hit.edge.to).map(|info| info.slot) else { return };
-        if !graph.passes(hit.edge.to).contains(kinds) {
+        if !graph.passes(hit.edge.to).contains(kinds & Kinds::NAMED) {
             self.violations.push(hit);
         }
         let is_change = match graph.summary.kind(hit.edge.to) {

@@ -13,33 +13,62 @@ use tainttyper_java::info::MethodId;
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Transfer {
     kept: Kinds,
-    /// The kinds that decoding brings back, even if they were sanitized before.
-    revived: Kinds,
+    /// What comes out if any text goes in, and if a filled object does.
+    of_text: Kinds,
+    of_filled: Kinds,
 }
 
 impl Transfer {
-    const ALL: Transfer = Transfer { kept: Kinds::all(), revived: Kinds::empty() };
+    const ALL: Transfer =
+        Transfer { kept: Kinds::all(), of_text: Kinds::empty(), of_filled: Kinds::empty() };
+
+    /// That of a node which adds kinds.
+    pub fn of_node(kind: NodeKind) -> Option<Transfer> {
+        match kind {
+            NodeKind::Decoded => Some(Transfer { of_text: Kinds::NAMED, ..Transfer::ALL }),
+            NodeKind::Filled => Some(Transfer { of_text: Kinds::FILLED, ..Transfer::ALL }),
+            NodeKind::Unpacked => Some(Transfer { of_filled: Kinds::NAMED, ..Transfer::ALL }),
+            _ => None,
+        }
+    }
 
     pub fn apply(self, kinds: Kinds) -> Kinds {
-        let is_text = !(kinds - Kinds::GENERAL).is_empty();
-        (kinds & self.kept) | if is_text { self.revived } else { Kinds::empty() }
+        (kinds & self.kept)
+            | when(kinds.is_text(), self.of_text)
+            | when(kinds.contains(Kinds::FILLED), self.of_filled)
     }
 
     fn then(self, next: Transfer) -> Transfer {
-        let revived = next.apply(self.revived) | (next.apply(self.kept) & next.revived);
-        Transfer { kept: self.kept & next.kept, revived }
+        Transfer {
+            kept: self.kept & next.kept,
+            of_text: next.apply(self.of_text) | when(self.kept.is_text(), next.of_text),
+            of_filled: next.apply(self.of_filled)
+                | when(self.kept.contains(Kinds::FILLED), next.of_filled),
+        }
+    }
+
+    fn combined(self, other: Transfer, combine: impl Fn(Kinds, Kinds) -> Kinds) -> Transfer {
+        Transfer {
+            kept: combine(self.kept, other.kept),
+            of_text: combine(self.of_text, other.of_text),
+            of_filled: combine(self.of_filled, other.of_filled),
+        }
     }
 
     fn only(self, kinds: Kinds) -> Transfer {
-        Transfer { kept: self.kept & kinds, revived: self.revived & kinds }
+        self.combined(self, |own, _| own & kinds)
     }
 
     /// Adds to this, and gives what is new.
     fn grow(&mut self, more: Transfer) -> Option<Transfer> {
-        let new = Transfer { kept: more.kept - self.kept, revived: more.revived - self.revived };
-        *self = Transfer { kept: self.kept | more.kept, revived: self.revived | more.revived };
+        let new = more.combined(*self, Kinds::difference);
+        *self = self.combined(more, Kinds::union);
         (new != Transfer::default()).then_some(new)
     }
+}
+
+fn when(condition: bool, kinds: Kinds) -> Kinds {
+    if condition { kinds } else { Kinds::empty() }
 }
 
 /// A way out of a method.
@@ -214,19 +243,15 @@ impl<'p, 'a> Transfers<'p, 'a> {
         let graph = self.program.graph(graph_id);
         let kind = graph.summary.kind(node);
         let mut transfer = transfer.only(graph.passes(node));
-        match kind {
-            NodeKind::Decoded => {
-                transfer = transfer.then(Transfer { kept: Kinds::all(), revived: Kinds::all() })
+        if let Some(widening) = Transfer::of_node(kind) {
+            transfer = transfer.then(widening);
+        } else if let NodeKind::Guarded { witness } = kind {
+            let witness = NodeRef { graph: graph_id, node: witness };
+            let held = transfer.only(!taint(witness));
+            if held != Transfer::default() {
+                self.held_back.entry(witness).or_default().push((question, node, held));
             }
-            NodeKind::Guarded { witness } => {
-                let witness = NodeRef { graph: graph_id, node: witness };
-                let held = transfer.only(!taint(witness));
-                if held != Transfer::default() {
-                    self.held_back.entry(witness).or_default().push((question, node, held));
-                }
-                transfer = transfer.only(taint(witness));
-            }
-            _ => {}
+            transfer = transfer.only(taint(witness));
         }
         let Some(transfer) = self.reached.entry((question, node)).or_default().grow(transfer)
         else {

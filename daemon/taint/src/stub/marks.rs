@@ -25,7 +25,7 @@ const UNTAINTED: Mark = Mark::Qualifier(Qualifier::Untainted(Kinds::all()));
 const POLY: Mark = Mark::Qualifier(Qualifier::Poly(Kinds::empty()));
 
 /// By simple name, each with what it means without arguments.
-const MARKS: [(&str, Mark); 29] = [
+const MARKS: [(&str, Mark); 30] = [
     ("Tainted", TAINTED),
     ("RTainted", TAINTED),
     ("Untainted", UNTAINTED),
@@ -43,6 +43,7 @@ const MARKS: [(&str, Mark); 29] = [
     ("WritesBody", Mark::Class(ClassMarks::WRITES_BODY)),
     ("NamesView", Mark::Class(ClassMarks::NAMES_VIEW)),
     ("MediaTypes", Mark::Class(ClassMarks::MEDIA_TYPES)),
+    ("QueryText", Mark::Class(ClassMarks::QUERY_TEXT)),
     ("EntryPoint", Mark::EntryPoint(SourceGroups::REMOTE)),
     ("Changed", Mark::Value(ValueMarks::CHANGED)),
     ("Aliased", Mark::Value(ValueMarks::ALIASED)),

@@ -5,6 +5,7 @@ mod command_line;
 mod configuration;
 #[cfg(unix)]
 mod daemon;
+mod fixtures;
 mod html;
 mod protocol;
 mod reports;
