@@ -48,7 +48,7 @@ lint-rust:
 
 lint-java: $(FORMATTER) repository
 	scripts/java-style check $(FORMATTER)
-	$(PRIVATE_MVN) -q -Plint test-compile
+	$(PRIVATE_MVN) -Plint test-compile
 
 format: $(FORMATTER)
 	cargo fmt --all

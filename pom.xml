@@ -64,8 +64,9 @@
           <version>3.8.1</version>
         </plugin>
         <plugin>
+          <!-- Before Maven 3.9, later versions do not record the goal prefix that <pluginGroups> needs. -->
           <artifactId>maven-install-plugin</artifactId>
-          <version>3.2.0</version>
+          <version>2.5.2</version>
         </plugin>
         <plugin>
           <artifactId>maven-jar-plugin</artifactId>
