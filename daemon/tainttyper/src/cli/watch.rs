@@ -88,7 +88,12 @@ impl Saves {
                 || path.ends_with(config::FILE_NAME)
                 || files.iter().any(|file| file.starts_with(path))
         };
-        while self.watcher.changes(self.events.recv()?, matters).is_empty() {}
+        // The folders around the named ones are watched too, and others work in them.
+        let is_ours = |path: &PathBuf| {
+            path.ends_with(config::FILE_NAME)
+                || files.iter().any(|file| file.starts_with(path) || path.starts_with(file))
+        };
+        while !self.watcher.changes(self.events.recv()?, matters).iter().any(is_ours) {}
         let deadline = Instant::now() + folder_watcher::LONGEST_WAIT;
         while Instant::now() < deadline
             && let Ok(event) = self.events.recv_timeout(QUIET)
@@ -119,7 +124,9 @@ fn named_files(plan: &Plan) -> Vec<&Path> {
         .chain(&request.inputs.class_path)
         .chain(&plan.config_file)
         .chain(baseline);
-    files.map(PathBuf::as_path).chain(plan.roots()).collect()
+    let files =
+        files.filter_map(|file| if file.ends_with("*") { file.parent() } else { Some(file) });
+    files.chain(plan.roots()).collect()
 }
 
 fn folders(plan: &Plan) -> BTreeSet<PathBuf> {
@@ -129,7 +136,8 @@ fn folders(plan: &Plan) -> BTreeSet<PathBuf> {
     let parents = named_files(plan)
         .into_iter()
         .filter_map(|file| file.ancestors().skip(1).find(|it| it.is_dir()));
-    folders.extend(parents.chain([plan.base()]).map(Path::to_owned));
+    let named = named_files(plan).into_iter().filter(|file| file.is_dir());
+    folders.extend(parents.chain(named).chain([plan.base()]).map(Path::to_owned));
     let mut stub_folders: Vec<_> =
         plan.request.settings.stubs.iter().filter(|it| it.is_dir()).cloned().collect();
     while let Some(folder) = stub_folders.pop() {

@@ -106,14 +106,14 @@ impl State {
 
     /// Takes no more requests, and lets those under way finish.
     pub fn stop(&self, reason: &str) {
-        if self
-            .activity
-            .send_if_modified(|activity| !std::mem::replace(&mut activity.is_stopping, true))
-        {
-            log::write(&format!("stopping: {reason}"));
-            self.home.iter().for_each(|home| home.withdraw(&self.address));
-            self.warmer.iter().for_each(Warmer::stop);
-        }
+        // All within the change, since the process may end as soon as others see it.
+        self.activity.send_modify(|activity| {
+            if !std::mem::replace(&mut activity.is_stopping, true) {
+                log::write(&format!("stopping: {reason}"));
+                self.home.iter().for_each(|home| home.withdraw(&self.address));
+                self.warmer.iter().for_each(Warmer::stop);
+            }
+        });
     }
 
     pub fn cancel_all(&self) {

@@ -85,6 +85,24 @@ fn watch_can_poll_and_scan_without_a_daemon() {
 }
 
 #[test]
+fn watch_notices_a_new_jar_and_an_edited_stub() {
+    let project = Project::new();
+    project.write("src/A.java", "class A { void f(Thread t, String s) { t.setName(s); } }");
+    project.write("stubs/jdk/thread.astub", "");
+    project.write("lib/readme.txt", "");
+    let watch = Watch::start(&project, "watch src --stubs stubs -cp lib/* --no-daemon");
+    watch.prints("No findings");
+    let sink = "@dev.tainttyper.qual.Untainted String name";
+    project.write(
+        "stubs/jdk/thread.astub",
+        format!("package java.lang; class Thread {{ void setName({sink}); }}"),
+    );
+    watch.prints("1 finding");
+    project.write("lib/damaged.jar", "not a jar");
+    watch.prints("damaged.jar");
+}
+
+#[test]
 fn the_daemon_has_the_answer_before_it_is_asked() {
     let project = Project::flawed();
     project.run("check src").exits(1);
