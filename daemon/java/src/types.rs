@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 use std::sync::{Arc, LazyLock};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+// With a payload as wide as a pointer, the resolver's types travel in registers. That is faster, and avoids
+// rust-lang/rust#155241, where a closure's argument that is passed in memory gets overwritten.
+#[repr(usize)]
 pub enum Primitive {
     Boolean,
     Byte,

@@ -1,11 +1,12 @@
 //! What a file's resolution rests on, and whether that has changed.
 
 use super::Program;
+use super::lookup::{Lookup, View};
+use super::parents::{ParentNames, class_names};
 use crate::Name;
-use crate::info::{ClassInfo, Classes};
+use crate::info::Classes;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
-use smallvec::SmallVec;
 use std::hash::Hash;
 use std::sync::{PoisonError, RwLock};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
@@ -41,7 +42,7 @@ pub(super) struct Memo {
 #[derive(Clone, Default)]
 struct OwnPart {
     hash: u64,
-    parents: SmallVec<[Name; 4]>,
+    parents: ParentNames,
 }
 
 impl Program {
@@ -78,18 +79,22 @@ impl Program {
     /// Covers every declaration of the name, since each is seen from its own file.
     fn own_part(&self, name: Name) -> OwnPart {
         let mut own = OwnPart::default();
-        let mut add = |info: &ClassInfo, bytes: &[u8]| {
-            own.hash = xxh3_64_with_seed(bytes, own.hash);
-            own.parents.extend(info.supertypes.iter().filter_map(|parent| parent.ty.class_name()));
-        };
         for (file, index) in self.declarations(name) {
             let info = self.link(file, index);
-            add(&info, &postcard::to_stdvec(&*info).expect("writing to memory cannot fail"));
+            // In a cyclic hierarchy, members are looked up in other parents than the linked ones.
+            let parents = Lookup::new(self, file).parents(&View::Source { file, index });
+            let bytes =
+                postcard::to_stdvec(&(&*info, &parents)).expect("writing to memory cannot fail");
+            own.hash = xxh3_64_with_seed(&bytes, own.hash);
+            own.parents.extend(class_names(&info.supertypes).into_iter().chain(parents));
         }
-        if !self.sources.contains_key(&name)
-            && let Some(info) = self.class_path.class(name)
-        {
-            add(&info, &self.class_path.fingerprint(name).unwrap_or(0).to_le_bytes());
+        if !self.sources.contains_key(&name) {
+            own.hash = self.class_path.fingerprint(name).unwrap_or(0);
+            own.parents = self
+                .class_path
+                .class(name)
+                .map(|info| class_names(&info.supertypes))
+                .unwrap_or_default();
         }
         own
     }

@@ -194,7 +194,14 @@ impl Lookup<'_> {
                 let args = args.iter().map(part).collect();
                 match outer {
                     Some(outer) => self.member_of_type(&part(outer), path, args),
-                    None => self.type_of_name(self.type_named(path, scope), args),
+                    None => {
+                        let generated =
+                            written.pos.is_none().then(|| self.own_name(path, scope)).flatten();
+                        self.type_of_name(
+                            generated.unwrap_or_else(|| self.type_named(path, scope)),
+                            args,
+                        )
+                    }
                 }
             }
             TypeRefKind::Array(component) => Type::Array(Arc::new(part(component))),
@@ -206,6 +213,12 @@ impl Lookup<'_> {
             }
             TypeRefKind::Union(_) | TypeRefKind::Inferred => Type::Unknown,
         }
+    }
+
+    /// A generated member names its class by the simple name, which an inherited class could hide.
+    fn own_name(&self, path: &[Name], scope: &Scope) -> Option<TypeName> {
+        let own = self.enclosing_classes(scope).next().filter(|own| path == [own.simple_name])?;
+        Some(TypeName::Class { name: own.name, member_of: self.inner_of(own.name) })
     }
 
     /// Within `Outer<A>` and its subclasses, a plain `Inner` means `Outer<A>.Inner`.

@@ -101,7 +101,7 @@ impl Lookup<'_> {
     }
 }
 
-fn class_names(types: &[DeclaredType]) -> ParentNames {
+pub(super) fn class_names(types: &[DeclaredType]) -> ParentNames {
     types.iter().filter_map(|parent| parent.ty.class_name()).collect()
 }
 

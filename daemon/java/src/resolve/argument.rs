@@ -96,7 +96,7 @@ impl<'a> Types<'a> {
             }
             Arg::Lambda(_) | Arg::Reference(_) if self.functional_interface(target).is_none() => {
                 match target.resolved() {
-                    Ty::Infer(_) => true,
+                    Ty::Infer(_) => self.guess(Ty::Unknown),
                     Ty::Class(class) if self.info(class.symbol).is_none() => self.guess(target),
                     Ty::Class(class) if self.is_interface(class.symbol) => {
                         self.missing_ancestor(target).is_some() && self.guess(target)

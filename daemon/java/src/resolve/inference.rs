@@ -165,18 +165,22 @@ impl<'a> Types<'a> {
         self.trail.borrow_mut().push(Undo::Bound(list));
 
         // Other bounds travel along chains of variables, so those need no transitive closure.
-        let is_chain =
-            |other: Ty<'a>| matches!((ty, other.resolved()), (Ty::Infer(_), Ty::Infer(_)));
+        let meets = |other: Ty<'a>| {
+            matches!((ty, other.resolved()), (Ty::Infer(_), Ty::Infer(_))) || holds(other)
+        };
         let opposite = if side == Side::Lower { Side::Upper } else { Side::Lower };
         with_stack(|| {
-            variable.bounds(opposite).all(|other| is_chain(other) || holds(other))
+            variable.bounds(opposite).all(meets)
                 && (side == Side::Lower
                     || same_side.all(|other| self.upper_bounds_agree(ty, other)))
         })
     }
 
-    /// A class has only one parameterization of each of its supertypes.
+    /// A class has only one line of superclasses, and one parameterization of each of its supertypes.
     fn upper_bounds_agree(&self, a: Ty<'a>, b: Ty<'a>) -> bool {
+        if self.are_disjoint(a, b.resolved()) {
+            return false;
+        }
         let (Ty::Class(first), Ty::Class(_)) = (a, b.resolved()) else { return true };
         if !a.is_open() && !b.is_open() {
             return true;

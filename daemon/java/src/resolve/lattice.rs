@@ -21,14 +21,43 @@ impl<'a> Types<'a> {
                 }
             }
         }
+        // A type has one class at most, so only below the lower bounds of captures can there be one.
+        let lower =
+            |part: Ty<'a>| if let Ty::Var(variable) = part { variable.lower() } else { None };
+        if parts.iter().any(|&part| lower(part).is_some())
+            && parts.iter().filter(|&&part| !self.is_interface_type(part)).count() > 1
+        {
+            return self
+                .glb(&parts.iter().map(|&part| lower(part).unwrap_or(part)).collect::<TyList>());
+        }
         self.classes_first(parts)
+    }
+
+    /// Whether no type can be below both.
+    pub fn are_disjoint(&self, a: Ty<'a>, b: Ty<'a>) -> bool {
+        let is_plain_class =
+            |ty| !self.is_interface_type(ty) && self.missing_ancestor(ty).is_none();
+        match (a, b) {
+            (Ty::Class(x), Ty::Class(y)) => {
+                !self.is_subclass(x.symbol, y.symbol)
+                    && !self.is_subclass(y.symbol, x.symbol)
+                    && is_plain_class(a)
+                    && is_plain_class(b)
+            }
+            (array @ Ty::Array(_), Ty::Class(class)) | (Ty::Class(class), array @ Ty::Array(_)) => {
+                self.as_super(array, class.symbol).is_none()
+            }
+            _ => false,
+        }
+    }
+
+    fn is_interface_type(&self, ty: Ty<'a>) -> bool {
+        matches!(ty, Ty::Class(class) if self.is_interface(class.symbol))
     }
 
     fn classes_first(&self, mut parts: TyList<'a>) -> Ty<'a> {
         if parts.len() > 1 {
-            parts.sort_by_key(
-                |part| matches!(part, Ty::Class(class) if self.is_interface(class.symbol)),
-            );
+            parts.sort_by_key(|&part| self.is_interface_type(part));
         }
         self.intersection(&parts)
     }

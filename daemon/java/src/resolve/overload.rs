@@ -196,7 +196,9 @@ impl<'a> Types<'a> {
                 .map(|formal| match formal {
                     Ty::Primitive(_) => 0,
                     Ty::Array(_) => 1,
-                    _ if formal.is_class(NAMES.string) => 3,
+                    _ if formal.is_class(NAMES.string) => 4,
+                    // It came from a missing class, so it may well be of one.
+                    Ty::Class(class) if self.info(class.symbol).is_none() => 3,
                     _ => 2,
                 })
                 .sum()

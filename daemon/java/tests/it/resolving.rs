@@ -165,6 +165,10 @@ fn deep_and_long_expressions() {
         format!("(\"a\"{})", " + 1".repeat(20_000)),
         format!("Optional.of(\"a\"){}.get()", ".map(x -> x.trim())".repeat(1_000)),
         format!("Optional.of(1){}.toString()", ".map(x -> Map.of(x, x))".repeat(1_000)),
+        format!(
+            "Map.<Integer, Function<String, String>>ofEntries({}).get(1).apply(null)",
+            vec!["Map.entry(1, x -> x.trim())"; 500].join(",")
+        ),
         format!("Map.ofEntries({}).get(1)", vec!["Map.entry(1, \"a\")"; 1_000].join(",")),
     ] {
         let text = format!(

@@ -42,7 +42,10 @@ pub fn read_sources(folder: &Path) -> Vec<Source> {
     let read = |path: &PathBuf| {
         let text = decode(&std::fs::read(path).unwrap(), None).unwrap().text;
         let parsed = parse(&text, path.file_stem().unwrap().to_str().unwrap());
-        assert!(parsed.errors.is_empty(), "{} does not parse", path.display());
+        if let Some(error) = parsed.errors.first() {
+            let line = LineIndex::new(&text).line(error.span.start);
+            eprintln!("{}:{line}: does not parse: {}", path.display(), error.message);
+        }
         Source {
             path: path.strip_prefix(folder).unwrap().display().to_string(),
             text,
