@@ -1,5 +1,6 @@
 mod discovery;
 mod incremental;
+mod infer;
 #[path = "../../../java/tests/it/jdk.rs"]
 mod jdk;
 mod library;
