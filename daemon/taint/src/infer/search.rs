@@ -1,7 +1,7 @@
 //! Which cuts to try. For one kind and without `@PolyTaint` the first is the best there is. The others settle
 //! what a single cut cannot: which methods are polymorphic, which side of a guard to trust, and several kinds.
 
-use super::graph::{Graph, Role, SiteId, Vertex};
+use super::graph::{Flow, Graph, Role, SiteId, Vertex};
 use super::merge::merge;
 use super::poly::Candidates;
 use super::proposal::{Plan, Problem, Proposal, propose};
@@ -239,6 +239,12 @@ fn widened(graph: &Graph, narrow: &State) -> State {
             && joins();
         cell.is_open && cell.may_be_untainted && qualifier != PLAIN && !stays
     };
+    // A decoder makes every kind matter. Where that is an error anyway, a list of them all says nothing.
+    let is_beyond_kinds = |flow: &Flow| {
+        let safe = narrow.qualifier(flow.to).map(Qualifier::safe_for).unwrap_or_default();
+        (safe | Kinds::GENERAL).contains(graph.enabled.taint())
+            && !narrow.reported(graph, flow).is_empty()
+    };
     let mut state = narrow.clone();
     let mut changes: Vec<Change> =
         narrow.chosen(graph).filter(may_widen).map(|(cell, _)| (cell, Some(PLAIN))).collect();
@@ -249,6 +255,7 @@ fn widened(graph: &Graph, narrow: &State) -> State {
             .flat_map(|vertex| graph.flows_from(vertex).chain(graph.flows_to(vertex)));
         let failing = flows.filter(|flow| {
             state.qualifier(flow.to) != narrow.qualifier(flow.to)
+                && !is_beyond_kinds(flow)
                 && !state.broken(flow, state.demand(graph, flow)).is_empty()
         });
         changes = failing.map(|flow| (flow.to, narrow.qualifier(flow.to))).collect();

@@ -118,6 +118,7 @@ impl<'a> Lowerer<'a, '_> {
     fn held_by(&mut self, local: LocalId, shape: Shape, pos: Pos) -> Shape {
         let declaration = self.declaration(local, Part::Local);
         let shape = self.settled(shape, declaration.ty);
+        self.note_reassignment(local, shape, pos);
         let Place::Value(value @ Some(_)) = shape.place else { return shape };
         let step = NodeKind::Step(self.graph.slot(declaration.top));
         shape.at(Place::Value(self.graph.through(value, step, pos, Filter::ALL)))

@@ -29,6 +29,7 @@ mod library_result;
 mod local;
 mod open_slots;
 mod path_guard;
+mod reassignment;
 mod regex;
 mod shape;
 mod slots;

@@ -29,6 +29,10 @@ impl Lowerer<'_, '_> {
         for (index, (method, method_decl)) in (0..).zip(class.methods.iter().zip(&decl.methods)) {
             let (id, is_public) =
                 (MethodId { class: class.name, index }, is_public(method.modifiers));
+            // Calls of a method that a stub describes do not look at its slots.
+            if self.file.callee(None, id).is_none_or(|callee| !callee.has_slots) {
+                continue;
+            }
             let sources = self.file.entry_point(class, id).sources;
             for (index, param) in method_decl.params.iter().enumerate() {
                 if sources.get(index).is_none_or(|groups| groups.is_empty()) {

@@ -214,6 +214,20 @@ fn a_static_final_is_annotated_only_to_gather_errors() {
 }
 
 #[test]
+fn an_annotation_has_to_hold_for_what_the_body_assigns_to_a_parameter() {
+    infers(
+        r#"
+        «@Untainted »String fallback = "a";
+        void kept(«@Untainted »String s) { sink(s); s = fallback; }
+        void spoiled(String s, List<String> words) {
+          sink(s + words.get(0)); // error
+          words = new ArrayList<>();
+          words.add(source());
+        }"#,
+    );
+}
+
+#[test]
 fn a_suppression_is_no_way_out() {
     infers(
         r#"

@@ -115,6 +115,18 @@ fn excluded_files_are_neither_edited_nor_given_errors() {
 }
 
 #[test]
+fn a_method_that_a_stub_describes_is_left_alone() {
+    let mut project = class_with(
+        "
+        void run(String s) { sink(s); }
+        void use() { run(source()); }",
+    );
+    project.write("own.astub", "class A { void run(String s); }");
+    project.request.settings.stubs = vec![project.path("own.astub")];
+    assert_eq!(lines_of_findings(&project.infer(InferOptions::default())), [2]);
+}
+
+#[test]
 fn lombok_members_are_annotated_through_their_field() {
     let project = class_with(
         "

@@ -141,18 +141,26 @@ fn no_assignment_has_fewer_errors_or_as_few_with_fewer_annotations() {
 fn every_flow_crosses_a_remaining_error() {
     let mut flows = 0;
     for seed in seeds(30) {
-        let project = class_with(&Generator { rng: Rng::with_seed(seed), fields: 4, methods: 5, is_rich: true }.members());
+        let project = class_with(
+            &Generator { rng: Rng::with_seed(seed), fields: 4, methods: 5, is_rich: true }
+                .members(),
+        );
         flows += project.try_verb(Verb::Scan).unwrap().findings.len() as u64;
         let errors = project.infer(InferOptions::default()).findings;
         let annotated = project.read(MAIN);
         let mut lines: Vec<String> = annotated.lines().map(String::from).collect();
         for (number, line) in (1..).zip(&mut lines).skip(1) {
-            let here: Vec<_> = errors.iter().filter(|error| error.location.line == number).collect();
+            let here: Vec<_> =
+                errors.iter().filter(|error| error.location.line == number).collect();
             *line = without_annotations(&without_errors(line, &here));
         }
         project.write(MAIN, lines.join("\n"));
         let report = project.try_verb(Verb::Scan).unwrap();
-        assert_eq!((lines_of_findings(&report), report.problems), (vec![], vec![]), "seed {seed}:\n{annotated}");
+        assert_eq!(
+            (lines_of_findings(&report), report.problems),
+            (vec![], vec![]),
+            "seed {seed}:\n{annotated}"
+        );
     }
     assert!(flows > seeds(30).end, "most programs were trivial");
 }
@@ -162,7 +170,10 @@ fn without_errors(line: &str, errors: &[&Finding]) -> String {
         return String::new();
     }
     let (mut kept, mut copied) = (String::new(), 0);
-    let mut spans: Vec<_> = errors.iter().map(|it| (it.location.column as usize - 1, it.location.end_column as usize - 1)).collect();
+    let mut spans: Vec<_> = errors
+        .iter()
+        .map(|it| (it.location.column as usize - 1, it.location.end_column as usize - 1))
+        .collect();
     spans.sort_by_key(|&(start, end)| (start, std::cmp::Reverse(end)));
     for (start, end) in spans {
         if start >= copied {
