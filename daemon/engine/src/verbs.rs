@@ -34,7 +34,12 @@ impl<'a> Analyzed<'a> {
         Analyzed { files, summaries, scene, units }
     }
 
-    pub fn report(&self, context: &Context, verdicts: &mut Verdicts) -> Result<Report, Failure> {
+    pub fn report(
+        &self,
+        context: &Context,
+        verdicts: &mut Verdicts,
+        faults: &[Note],
+    ) -> Result<Report, Failure> {
         let settings = &context.request.settings;
         let enabled = Enabled { kinds: settings.kinds, sources: settings.sources };
         let mut report = survey(self.units);
@@ -42,7 +47,7 @@ impl<'a> Analyzed<'a> {
         let findings = match context.request.verb {
             Verb::Check => verdicts.check(self, enabled),
             Verb::Scan => verdicts.scan(self, enabled),
-            Verb::Infer(options) => return self.infer(report, options, enabled, context),
+            Verb::Infer(options) => return self.infer(report, faults, options, enabled, context),
             Verb::Calls => return calls::report(self.units, self.scene, context),
         };
         context.workers.check_cancelled()?;

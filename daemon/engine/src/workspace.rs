@@ -13,7 +13,7 @@ use crate::verbs::Analyzed;
 use crate::verdicts::Verdicts;
 use crate::workers::{Workers, guarded};
 use crate::world::{Premises, Scene, World};
-use crate::{Failure, Report, Request, Settings, Verb, stubs};
+use crate::{Failure, Note, Report, Request, Settings, Verb, stubs};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -72,16 +72,16 @@ impl Workspace {
         self.check_annotated_packages(request)?;
         let analyzed = if request.verb == Verb::Calls { 0 } else { self.analyze(context)? };
 
-        let mut report = self.report(context)?;
-        (report.stats.parsed, report.stats.analyzed) = (parsed, analyzed);
+        let discovery = self.discovery.as_ref().expect("the files were found");
+        let (mut faults, mut warnings) = (discovery.problems.clone(), discovery.warnings.clone());
         for Problem { path, message, severity } in problems {
-            let notes = if severity == Severity::Warning {
-                &mut report.warnings
-            } else {
-                &mut report.problems
-            };
+            let notes = if severity == Severity::Warning { &mut warnings } else { &mut faults };
             notes.push(note(&path, &request.base, message));
         }
+        let mut report = self.report(context, &faults)?;
+        (report.stats.parsed, report.stats.analyzed) = (parsed, analyzed);
+        report.problems.extend(faults);
+        report.warnings.extend(warnings);
         for notes in [&mut report.problems, &mut report.warnings] {
             notes.sort();
             notes.dedup();
@@ -231,8 +231,9 @@ impl Workspace {
         Ok(analyzed.into_inner())
     }
 
-    /// The report, without the counts of this request's work and the class path's problems.
-    fn report(&mut self, context: &Context) -> Result<Report, Failure> {
+    /// The report, without the counts of this request's work, and without the `faults` of the walk and the
+    /// class path, which only stop `infer`.
+    fn report(&mut self, context: &Context, faults: &[Note]) -> Result<Report, Failure> {
         let Request { verb, settings, .. } = context.request;
         if let Some((.., report)) =
             self.reports.iter().find(|known| (&known.0, &known.1) == (verb, settings))
@@ -243,10 +244,8 @@ impl Workspace {
             sources: self.sources().cloned().collect(),
             world: self.world.as_ref().expect("entered"),
         };
-        let mut report = Analyzed::new(&self.units, &scene).report(context, &mut self.verdicts)?;
-        let discovery = self.discovery.as_ref().expect("the files were found");
-        report.problems.extend_from_slice(&discovery.problems);
-        report.warnings.extend_from_slice(&discovery.warnings);
+        let report =
+            Analyzed::new(&self.units, &scene).report(context, &mut self.verdicts, faults)?;
         if context.is_kept && matches!(verb, Verb::Check | Verb::Scan) {
             self.reports.retain(|known| known.0 != *verb);
             self.reports.push((*verb, settings.clone(), report.clone()));

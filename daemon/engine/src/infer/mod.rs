@@ -18,15 +18,16 @@ use tainttyper_taint::options::Enabled;
 use tainttyper_taint::slot::Part;
 
 impl Analyzed<'_> {
-    /// Completes a report that so far says what could be checked.
+    /// Completes a report that so far says what could be checked. `faults` are the request's other problems.
     pub fn infer(
         &self,
         mut report: Report,
+        faults: &[Note],
         options: InferOptions,
         enabled: Enabled,
         context: &Context,
     ) -> Result<Report, Failure> {
-        if let Some(problem) = report.problems.iter().min() {
+        if let Some(problem) = report.problems.iter().chain(faults).min() {
             let message = "nothing was inferred, since code that cannot be checked may pass tainted values anywhere";
             report.problems.push(Note { message: message.into(), ..problem.clone() });
             report.findings = self.findings(check(&self.summaries, enabled), &context.workers)?;

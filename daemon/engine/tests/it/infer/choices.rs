@@ -85,7 +85,8 @@ fn poly_taint_has_no_depth_limit_and_passes_recursion() {
     };
     let chain: String = (0..12).map(step).collect();
     infers(&format!(
-        r#"{chain}
+        r#"
+{chain}
         «@PolyTaint »String f12(«@PolyTaint »String s) {{ return s.length() < 9 ? s : f0(s.trim()); }}
         void use() {{ sink(f0("a")); f0(source()); }}"#
     ));

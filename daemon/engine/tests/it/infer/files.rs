@@ -144,12 +144,21 @@ fn lombok_members_are_annotated_through_their_field() {
 fn nothing_is_written_while_a_file_cannot_be_checked() {
     let project = two_files();
     project.write("src/C.java", "class C { void f( }");
-    let before = contents(&project);
+    assert_nothing_is_inferred(&project);
+    let mut project = two_files();
+    project.write("broken.jar", "no archive");
+    project.request.inputs.class_path = vec![project.path("broken.jar")];
+    assert_nothing_is_inferred(&project);
+}
+
+#[track_caller]
+fn assert_nothing_is_inferred(project: &Project) {
+    let before = contents(project);
     let report = project.try_verb(INFER).unwrap();
     assert!(
         report.problems.iter().any(|problem| problem.message.starts_with("nothing was inferred"))
     );
-    assert_eq!((report.findings.len(), contents(&project)), (2, before));
+    assert_eq!((report.findings.len(), contents(project)), (2, before));
 }
 
 #[test]
