@@ -38,6 +38,8 @@ pub enum Part {
     Attribute,
     /// All that a call is given. `scan` passes it on to the result if the sources have no code for the method.
     Inputs,
+    /// What is left of this parameter's taint where the method gives this verdict on it.
+    Tested(u8, bool),
     /// What the method throws. It only names an origin.
     Thrown,
     /// A local variable. It only names a step or a requirement.
@@ -50,7 +52,7 @@ impl Slot {
 
     /// The method whose signature has this slot.
     pub fn method(self) -> Option<MethodId> {
-        matches!(self.part, Part::Receiver | Part::Param(_) | Part::Result)
+        matches!(self.part, Part::Receiver | Part::Param(_) | Part::Result | Part::Tested(..))
             .then_some(MethodId { class: self.class, index: self.member })
     }
 }
@@ -103,7 +105,7 @@ impl SlotInfo {
                 format!("type parameter `{}` of `{class}`", self.member_name)
             }
             Part::CastTo(_) => format!("an unchecked cast to `{}` in `{class}`", self.member_name),
-            Part::Inputs => format!("an argument of `{member}`"),
+            Part::Inputs | Part::Tested(..) => format!("an argument of `{member}`"),
             Part::Thrown => format!("an exception from `{member}`"),
             Part::Local if self.member_name.is_empty() => "the written type".to_owned(),
             Part::Captured | Part::Local => format!("`{}`", self.member_name),

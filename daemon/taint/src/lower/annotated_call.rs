@@ -76,6 +76,7 @@ impl Lowerer<'_, '_> {
             this.unknown(thrown, pos)
         });
 
+        self.note_validator(callee, call, invocation);
         if invocation.style == Style::New {
             return self.constructed(&result, invocation);
         }

@@ -133,8 +133,9 @@ impl Lowerer<'_, '_> {
 
         let receiver = Some(Operand::new(this, pos, Rule::OverrideReceiver));
         let result_type = &sub.method().result.ty;
-        let returned =
-            self.invoke(sub, &Invocation::new(pos, Style::Direct, receiver, args, result_type));
+        let invocation = Invocation::new(pos, Style::Direct, receiver, args, result_type);
+        self.report_untested(sup, &invocation);
+        let returned = self.invoke(sub, &invocation);
         if method.result.ty == Type::Void {
             return;
         }

@@ -157,7 +157,9 @@ impl<'a> Lowerer<'a, '_> {
                 Some(self.declared(&declaration, Access::Set, &bindings, method_decl.pos));
         }
         self.serves = entry.serves;
+        self.open_validator(method, &body.params);
         self.stmt(body.block);
+        self.report_tested(true);
     }
 
     fn initializers(&mut self, class: &ClassInfo, initializers: &[Initializer]) {

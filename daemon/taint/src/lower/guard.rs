@@ -8,7 +8,7 @@ use super::heap::Place;
 use super::shape::Shape;
 use super::{Lowerer, deep};
 use crate::kind::Kinds;
-use crate::summary::NodeKind;
+use crate::summary::{Mode, NodeKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use tainttyper_java::constant::Constant;
@@ -24,6 +24,7 @@ pub struct Guard {
     pub assignment: BindingId,
     pub witness: Value,
     pub kinds: Kinds,
+    pub mode: Mode,
     /// The result of the test for which it holds.
     pub when: bool,
 }
@@ -52,7 +53,7 @@ impl<'a> Lowerer<'a, '_> {
         taint
     }
 
-    fn branch(&mut self, condition: ExprId, taint: &mut Value) -> Env {
+    pub fn branch(&mut self, condition: ExprId, taint: &mut Value) -> Env {
         if !self.env.is_reachable {
             return Env::default();
         }
@@ -113,10 +114,10 @@ impl<'a> Lowerer<'a, '_> {
         Some(self.binding(self.local_of(expr)?)?.definition?.expr)
     }
 
-    fn apply(&mut self, guards: &[Guard], result: bool) {
+    pub fn apply(&mut self, guards: &[Guard], result: bool) {
         for guard in guards.iter().filter(|guard| guard.when == result) {
             if self.assignment_of(guard.local) == Some(guard.assignment) {
-                self.narrow_local(guard.local, guard.witness, guard.kinds);
+                self.narrow_local(guard);
             }
         }
     }
@@ -128,15 +129,22 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    fn narrow_local(&mut self, local: LocalId, witness: Value, kinds: Kinds) {
+    fn narrow_local(&mut self, &Guard { local, witness, kinds, mode, .. }: &Guard) {
         let Some(binding) = self.binding(local).cloned() else { return };
         let value = self.read(binding.shape.place);
-        let untested = self.graph.filtered(value, Filter::of(!kinds));
-        let tested = witness.and_then(|witness| {
-            self.graph.through(value, NodeKind::Guarded { witness }, self.pos, Filter::of(kinds))
+        let mut narrowed = witness.and_then(|witness| {
+            self.graph.through(
+                value,
+                NodeKind::Guarded { witness },
+                self.pos,
+                Filter { kinds, mode },
+            )
         });
-        let shape = binding.shape.at(Place::Value(self.graph.join(untested, tested)));
-        self.bind(local, Binding { shape, ..binding });
+        for untested in [Filter::of(!kinds), Filter { kinds, mode: !mode }] {
+            let untested = self.graph.filtered(value, untested);
+            narrowed = self.graph.join(narrowed, untested);
+        }
+        self.bind(local, Binding { shape: binding.shape.at(Place::Value(narrowed)), ..binding });
     }
 
     /// A guard for the local that an expression tests, in any letter case.
@@ -163,6 +171,7 @@ impl<'a> Lowerer<'a, '_> {
             assignment: self.assignment_of(local)?,
             witness,
             kinds,
+            mode: Mode::all(),
             when,
         })
     }

@@ -78,6 +78,7 @@ impl<'a> Lowerer<'a, '_> {
         // The code may run at any later time, and any number of times.
         let outside = (self.fork(), std::mem::take(&mut self.targets), self.result);
         let serves = std::mem::replace(&mut self.serves, Serves::Nothing);
+        let tested = std::mem::take(&mut self.tested);
         let older = self.heap.cell_count();
         let outer_lambda = std::mem::replace(&mut self.heap.older_than_lambda, older);
         let signature = self.signature(id, target, is_library_argument);
@@ -92,7 +93,7 @@ impl<'a> Lowerer<'a, '_> {
             _ => {}
         }
         self.heap.older_than_lambda = outer_lambda;
-        self.serves = serves;
+        (self.serves, self.tested) = (serves, tested);
         self.switch_to(outside.0);
         (self.targets, self.result) = (outside.1, outside.2);
     }

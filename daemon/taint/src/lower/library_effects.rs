@@ -41,7 +41,7 @@ enum Keeps {
 }
 
 /// The `set` of `setName`.
-fn first_word(name: &str) -> &str {
+pub fn first_word(name: &str) -> &str {
     name.split(|c: char| !c.is_ascii_lowercase()).next().unwrap_or(name)
 }
 

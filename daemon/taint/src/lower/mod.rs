@@ -36,6 +36,7 @@ mod slots;
 mod stmt;
 mod switch;
 mod text_guard;
+mod validator;
 mod walk;
 
 use crate::kind::Kinds;
@@ -45,6 +46,7 @@ use crate::summary::{FileSummary, Rule, Site};
 use file::File;
 use graph::{Graph, SiteId};
 use shape::Shape;
+use smallvec::SmallVec;
 use tainttyper_java::Name;
 use tainttyper_java::info::{Classes, MethodId};
 use tainttyper_java::ir::{ClassRef, FileIr, LocalId, Pos};
@@ -97,6 +99,7 @@ struct Lowerer<'a, 'f> {
     this: Option<Shape>,
     /// Where `return` puts its value.
     result: Option<Shape>,
+    tested: SmallVec<[validator::Tested; 2]>,
     serves: entry::Serves,
     /// Whether the code has declared that its response is no page. `None` until it says anything.
     is_download: Option<bool>,
@@ -129,6 +132,7 @@ impl<'a, 'f> Lowerer<'a, 'f> {
             this: None,
             result: None,
             serves: entry::Serves::Nothing,
+            tested: SmallVec::new(),
             is_download: None,
             captured: Vec::new(),
         }

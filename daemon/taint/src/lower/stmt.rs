@@ -118,8 +118,9 @@ impl<'a> Lowerer<'a, '_> {
             }),
             Stmt::Yield(value) => self.yield_value(*value),
             Stmt::Return(value) => {
-                if let Some(value) = value {
-                    self.return_value(*value);
+                match value {
+                    Some(value) => self.return_value(*value),
+                    None => self.report_tested(true),
                 }
                 self.leave();
             }
@@ -148,7 +149,10 @@ impl<'a> Lowerer<'a, '_> {
             self.expr(value);
             return;
         };
-        if let Some(shape) = self.expr_into(value, result, site) {
+        if !self.tested.is_empty() {
+            let verdict = self.return_verdict(value);
+            self.flow(verdict, result, site);
+        } else if let Some(shape) = self.expr_into(value, result, site) {
             self.serve_handler_result(value, shape, site);
         }
     }

@@ -75,6 +75,8 @@ impl Subject {
     pub fn command(&self, program: impl AsRef<Path>) -> Result<Command> {
         let mut command = Command::new(program.as_ref());
         command.current_dir(&self.folder).env("TAINTTYPER_HOME", self.path("home"));
+        // Or else the daemon would do part of the work before the clock starts.
+        command.env("TAINTTYPER_WARMING", "0");
         command
             .stdout(fs::File::create(self.path("out.txt"))?)
             .stderr(fs::File::create(self.path("err.txt"))?);
