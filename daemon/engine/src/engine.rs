@@ -14,6 +14,11 @@ use tainttyper_java::classpath::Opener;
 /// How often a request that waits for its workspace asks whether it is cancelled.
 const PATIENCE: Duration = Duration::from_millis(50);
 
+/// While a user edits, the store gets the latest versions this often, and not every one that was saved.
+const SAVE_INTERVAL: Duration = Duration::from_secs(10);
+/// A request that has parsed or analyzed more files than this is stored at once.
+const WORTH_SAVING: u64 = 8;
+
 /// Serves requests for different source roots at once, and those for the same roots in turn.
 pub struct Engine {
     slots: Mutex<FxHashMap<u128, Slot>>,
@@ -21,6 +26,7 @@ pub struct Engine {
     opener: Opener,
     store: Option<Store>,
     is_kept: bool,
+    save_interval: Duration,
 }
 
 struct Slot {
@@ -57,9 +63,11 @@ impl Engine {
         Engine::with(store.map(|folder| Store::open(folder, store::DEFAULT_LIMIT)), true)
     }
 
-    /// With a store of about `limit` bytes at most.
+    /// With a store of about `limit` bytes at most, which is given every version of every file.
     pub fn with_store_limit(store: &Path, limit: u64) -> Engine {
-        Engine::with(Some(Store::open(store, limit)), true)
+        let mut engine = Engine::with(Some(Store::open(store, limit)), true);
+        engine.save_interval = Duration::ZERO;
+        engine
     }
 
     /// An engine that keeps nothing between requests, and so need not record what depends on what.
@@ -71,7 +79,14 @@ impl Engine {
         let opener = store
             .as_ref()
             .map_or_else(Opener::default, |store| Opener::with_store(store.jar_indexes()));
-        Engine { slots: Mutex::default(), returned: Condvar::new(), opener, store, is_kept }
+        Engine {
+            slots: Mutex::default(),
+            returned: Condvar::new(),
+            opener,
+            store,
+            is_kept,
+            save_interval: SAVE_INTERVAL,
+        }
     }
 
     /// Blocks until the report is ready. It is always the one that a new engine would give, apart from the
@@ -84,7 +99,12 @@ impl Engine {
         let context = Context { request, workers: Workers::new(observer), opener, store, is_kept };
         let outcome = guarded(|| {
             let outcome = workspace.run(&context);
-            store.inspect(|store| workspace.save(store));
+            let work =
+                outcome.as_ref().map_or(0, |report| report.stats.parsed.max(report.stats.analyzed));
+            self.save(
+                &mut workspace,
+                if work > WORTH_SAVING { Duration::ZERO } else { self.save_interval },
+            );
             outcome
         });
         // After a panic that no file can be blamed for, nothing in the workspace is to be trusted.
@@ -94,6 +114,22 @@ impl Engine {
             observer.notice(&notice);
         }
         outcome.unwrap_or_else(|panic| Err(Failure::Refused(panic)))
+    }
+
+    /// Gives the store what it lacks of a workspace, unless it got something less than this long ago.
+    fn save(&self, workspace: &mut Workspace, interval: Duration) {
+        if let Some(store) = &self.store
+            && workspace.is_unsaved
+            && workspace.saved_at.is_none_or(|time| time.elapsed() >= interval)
+        {
+            workspace.save(store);
+        }
+    }
+
+    fn save_idle(&self, interval: Duration) {
+        for workspace in self.slots().values_mut().filter_map(|slot| slot.workspace.as_mut()) {
+            self.save(workspace, interval);
+        }
     }
 
     fn check_out(
@@ -151,7 +187,9 @@ impl Engine {
     }
 
     /// Drops the workspaces that have not been used for this long. The store still has their results.
+    /// Called now and then, this also stores the last edits of the others.
     pub fn evict_idle(&self, idle: Duration) {
+        self.save_idle(self.save_interval);
         self.evict(|slot, _| slot.last_used.elapsed() >= idle);
     }
 
@@ -173,14 +211,24 @@ impl Engine {
         }
         // Other requests need not wait for the freeing.
         drop(slots);
+        for mut workspace in evicted.into_iter().flatten().filter_map(|slot| slot.workspace) {
+            self.save(&mut workspace, Duration::ZERO);
+        }
     }
 
     /// Waits until the store has all that finished requests gave it. Dropping the engine does so too.
     pub fn flush(&self) {
+        self.save_idle(Duration::ZERO);
         self.store.as_ref().map(Store::flush);
     }
 
     fn slots(&self) -> MutexGuard<'_, FxHashMap<u128, Slot>> {
         self.slots.lock().expect("no panic while locked")
+    }
+}
+
+impl Drop for Engine {
+    fn drop(&mut self) {
+        self.save_idle(Duration::ZERO);
     }
 }

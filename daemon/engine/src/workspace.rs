@@ -18,7 +18,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::time::SystemTime;
+use std::time::{Instant, SystemTime};
 use tainttyper_java::classpath::{Opener, Problem, Severity};
 
 /// Fewer `stat` calls than this take less time than starting a thread.
@@ -44,6 +44,9 @@ pub(crate) struct Workspace {
     reports: Vec<(Verb, Settings, Report)>,
     verdicts: Verdicts,
     roster_stored: store::Mark,
+    /// Whether a request has run since the store was last given anything, and when that was.
+    pub is_unsaved: bool,
+    pub saved_at: Option<Instant>,
 }
 
 /// The analyses that are known to hold in one world. It saves a restart from walking their dependencies.
@@ -52,10 +55,21 @@ type Roster = (u128, Vec<u64>);
 impl Workspace {
     pub fn new(key: u128) -> Workspace {
         let (discovery, units, world, reports, verdicts, roster_stored) = Default::default();
-        Workspace { key, discovery, units, world, reports, verdicts, roster_stored }
+        Workspace {
+            key,
+            discovery,
+            units,
+            world,
+            reports,
+            verdicts,
+            roster_stored,
+            is_unsaved: false,
+            saved_at: None,
+        }
     }
 
     pub fn run(&mut self, context: &Context) -> Result<Report, Failure> {
+        self.is_unsaved = true;
         let request = context.request;
         let (class_path, problems) =
             context.opener.open(&request.inputs.jdk, &request.inputs.class_path);
@@ -255,6 +269,7 @@ impl Workspace {
 
     /// Hands the store what it lacks. Serializing is left to its thread.
     pub fn save(&mut self, store: &Store) {
+        (self.is_unsaved, self.saved_at) = (false, Some(Instant::now()));
         let (key, mut batch) = (self.key, store.batch());
         for unit in &self.units {
             if let Some(source) = unit.source.as_ref().filter(|source| batch.lacks(&source.stored))

@@ -61,6 +61,25 @@ fn a_thousand_rounds() {
 }
 
 #[test]
+fn of_edits_in_quick_succession_the_store_gets_the_last() {
+    let (project, mut random) = (shop(), fastrand::Rng::with_seed(4));
+    let engine = project.engine();
+    for _ in 0..300 {
+        let text: String = std::iter::repeat_with(|| random.alphanumeric()).take(50_000).collect();
+        project.write(
+            "src/app/Dao.java",
+            format!("package app; class Dao {{ String get() {{ return \"{text}\"; }} }}"),
+        );
+        engine.run(&project.request, &Listener::default()).unwrap();
+    }
+    engine.flush();
+    let size = engine.status().store.unwrap().size;
+    assert!(size < 4 << 20, "all versions would take 10 MB, and the store has {size} bytes");
+    drop(engine);
+    assert_eq!(project.work(&project.engine()), (0, 0));
+}
+
+#[test]
 fn a_store_that_has_seen_much_traffic_still_has_all() {
     let (project, mut random) = (Project::new(&[]), fastrand::Rng::with_seed(2));
     for index in 0..20 {
