@@ -120,9 +120,14 @@ impl Scene<'_> {
         self.world.program.get_or_init(|| {
             let files = self.sources.iter().map(|source| source.decls().clone()).collect();
             let library = self.world.library.clone();
-            Program::new(files, self.world.class_path.clone()).with_known_classes(move |class| {
-                Qualifier::of_class(&class).is_some() || library.describes(class)
-            })
+            let stubs = library.clone();
+            Program::new(files, self.world.class_path.clone())
+                .with_known_classes(move |class| {
+                    Qualifier::of_class(&class).is_some() || library.describes(class)
+                })
+                .with_missing_results(move |classes, call| {
+                    stubs.unresolved_method(classes, call.class, call.name, call.args)?.result
+                })
         })
     }
 

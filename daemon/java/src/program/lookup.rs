@@ -5,7 +5,7 @@
 
 use super::parents::{ParentNames, Search};
 use super::scope::{Frame, Imports, Scope};
-use super::{Dependency, Linked, Program, SourceFile};
+use super::{Dependency, Linked, MissingCall, Program, SourceFile};
 use crate::Name;
 use crate::info::{ClassInfo, Classes, DeclaredType, FieldId};
 use crate::ir::{ClassDecl, ClassKind, ClassRef, FileIr, Modifiers};
@@ -203,6 +203,10 @@ impl<'a> Lookup<'a> {
     /// A top-level or member class of this file.
     pub(crate) fn own_class(&self, index: usize) -> Arc<ClassInfo> {
         self.program.link(self.file, index)
+    }
+
+    pub(crate) fn missing_result(&self, call: &MissingCall) -> Option<Name> {
+        (self.program.missing_result)(self, call)
     }
 
     /// Makes a class in a body known. `supertypes` are those of an anonymous class.

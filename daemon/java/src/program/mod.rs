@@ -30,7 +30,18 @@ pub struct Program {
     sources: FxHashMap<Name, SmallVec<[(u32, u32); 1]>>,
     class_path: Arc<ClassPath>,
     is_known: Box<dyn Fn(Name) -> bool + Send + Sync>,
+    missing_result: Box<MissingResult>,
     fingerprints: fingerprint::Memo,
+}
+
+type MissingResult = dyn Fn(&dyn Classes, &MissingCall) -> Option<Name> + Send + Sync;
+
+/// A call of a method that a missing class, or a missing ancestor of `class`, presumably has.
+pub struct MissingCall<'a> {
+    pub class: Name,
+    pub name: Name,
+    /// The classes of the arguments, as far as they are known.
+    pub args: &'a [Option<Name>],
 }
 
 pub(crate) struct SourceFile {
@@ -75,6 +86,7 @@ impl Program {
             sources,
             class_path,
             is_known: Box::new(|_| false),
+            missing_result: Box::new(|_, _| None),
             fingerprints: Default::default(),
         }
     }
@@ -85,6 +97,15 @@ impl Program {
         is_known: impl Fn(Name) -> bool + Send + Sync + 'static,
     ) -> Program {
         Program { is_known: Box::new(is_known), ..self }
+    }
+
+    /// Says which class such a call returns, so that the code around it resolves. The call itself stays
+    /// unresolved. No fingerprint covers the answer, but the file depends on the call's class and on those looked up.
+    pub fn with_missing_results(
+        self,
+        result: impl Fn(&dyn Classes, &MissingCall) -> Option<Name> + Send + Sync + 'static,
+    ) -> Program {
+        Program { missing_result: Box::new(result), ..self }
     }
 
     /// The file with these declarations, or a stand-in if the program has none.

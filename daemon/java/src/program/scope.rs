@@ -228,9 +228,19 @@ impl<'a> Lookup<'a> {
             (packages.iter().map(|&package| Self::qualify(package, name)))
                 .find(|&class| self.exists(class) && self.is_importable_class(class))
         };
-        let mut classes = imports.classes.iter().chain(&imports.statics);
+        // Only a static import brings in inherited classes, and only static ones.
+        let declared = |&class: &Name| {
+            self.view(class)?.member(name).filter(|&member| self.is_importable_class(member))
+        };
+        let is_static = |&member: &Name| self.inner_of(member).is_none();
         in_packages(&imports.packages)
-            .or_else(|| classes.find_map(|&class| self.importable_member(class, name)))
+            .or_else(|| imports.classes.iter().find_map(declared))
+            .or_else(|| {
+                imports
+                    .statics
+                    .iter()
+                    .find_map(|&class| self.importable_member(class, name).filter(is_static))
+            })
             .or_else(|| in_packages(&imports.module_packages))
     }
 

@@ -9,7 +9,7 @@ use super::ty::{ClassTy, NAMES, Symbol, Ty, Types};
 use crate::Name;
 use crate::info::DeclaredType;
 use crate::ir::{self, Expr, ExprId, Modifiers, TypeRef, TypeRefKind};
-use crate::program::Scope;
+use crate::program::{MissingCall, Scope};
 use crate::typed::{Invocation, Meaning};
 use crate::types::{Type, object_name};
 use smallvec::SmallVec;
@@ -148,7 +148,8 @@ impl<'a> Resolver<'a> {
                         self.is_accessible(candidate, self.is_super(target), scope)
                     });
                 }
-                (types.select(&candidates, written, args, is_exhaustive), None)
+                let by_names = self.select_by_names(&candidates, written, args, &call.args);
+                (by_names.or_else(|| types.select(&candidates, written, args, is_exhaustive)), None)
             }
             _ => self.select_unqualified(expr, call.name, written, args, scope),
         };
@@ -156,7 +157,10 @@ impl<'a> Resolver<'a> {
             self.bodies.calls += 1;
             self.bodies.unresolved_calls += u32::from(selected.is_none());
         }
-        let Some((mut choice, mut signature)) = selected else { return self.unresolved(args) };
+        let Some((mut choice, mut signature)) = selected else {
+            self.unresolved(args);
+            return Arg::Typed(self.presumed_result(expr, call, receiver).unwrap_or(Ty::Unknown));
+        };
         let method = choice.candidate.method;
         let receiver = receiver.unwrap_or(Ty::Class(choice.candidate.site));
         signature.result = types.result_for_receiver(method, receiver).unwrap_or(signature.result);
@@ -165,6 +169,64 @@ impl<'a> Resolver<'a> {
         }
         let this = this.filter(|_| !method.is(Modifiers::STATIC));
         self.invoke(expr, (choice, signature), this, args, scope)
+    }
+
+    /// Where an argument's class is missing, convention breaks the tie between overloads: a
+    /// `ServletInputStream`, or what `getInputStream()` returns, is taken for an `InputStream`.
+    fn select_by_names(
+        &self,
+        candidates: &[Candidate<'a>],
+        written: &'a [Ty<'a>],
+        args: &[Arg<'a>],
+        exprs: &[ExprId],
+    ) -> Option<Selected<'a>> {
+        if candidates.len() < 2 {
+            return None;
+        }
+        let hint = |(index, (arg, &expr)): (usize, (&Arg<'a>, &ExprId))| match (
+            arg,
+            &self.ir.bodies[expr],
+        ) {
+            (Arg::Typed(Ty::Unknown), Expr::Call(call)) => Some((index, call.name)),
+            (Arg::Typed(Ty::Class(class)), _) if !self.types.lookup.exists(class.symbol.name) => {
+                Some((index, class.symbol.name))
+            }
+            _ => None,
+        };
+        let (index, hint) = args.iter().zip(exprs).enumerate().find_map(hint)?;
+        let is_named = |candidate: &&Candidate<'a>| {
+            let class =
+                candidate.method.info.params.get(index).and_then(|param| param.ty.ty.class_name());
+            class
+                .and_then(|class| class.as_str().rsplit(['.', '$']).next())
+                .is_some_and(|simple| hint.ends_with(simple))
+        };
+        let named: Candidates = candidates.iter().filter(is_named).copied().collect();
+        self.types.select(&named, written, args, false)
+    }
+
+    /// What the program's maker knows of a missing method's result. A raw type would be worse than none.
+    fn presumed_result(
+        &self,
+        expr: ExprId,
+        call: &ir::Call,
+        receiver: Option<Ty<'a>>,
+    ) -> Option<Ty<'a>> {
+        let types = self.types;
+        let class_of = |ty: Ty<'a>| match types.without_variables(ty) {
+            Ty::Class(class) => Some(class.symbol.name),
+            _ => None,
+        };
+        let class = match receiver {
+            Some(receiver) => types.missing_ancestor(receiver).and(class_of(receiver))?,
+            None => *self.bodies.unresolved_owners.get(&expr)?,
+        };
+        let args: SmallVec<[_; 4]> =
+            call.args.iter().map(|arg| class_of(self.expr_types[arg.index()])).collect();
+        let result =
+            types.lookup.missing_result(&MissingCall { class, name: call.name, args: &args })?;
+        let result = types.plain(types.symbol(result));
+        (!types.is_raw(result)).then_some(Ty::Class(result))
     }
 
     /// Whether the expression is a call whose result has the type that it is cast to.
@@ -349,7 +411,8 @@ impl<'a> Resolver<'a> {
             None => self.written_type(expr, &new.ty, scope),
         };
         let args = self.arguments(&new.args, scope);
-        match self.select_constructor(ty, new.diamond, new.body.is_some(), args, scope) {
+        match self.select_constructor(ty, new.diamond, new.body.is_some(), (args, &new.args), scope)
+        {
             Some(selected) => self.invoke(expr, selected, None, args, scope),
             None => {
                 self.unresolved(args);
@@ -386,13 +449,14 @@ impl<'a> Resolver<'a> {
         ty: Ty<'a>,
         is_diamond: bool,
         as_subclass: bool,
-        args: &[Arg<'a>],
+        (args, exprs): (&[Arg<'a>], &[ExprId]),
         scope: &Scope<'a>,
     ) -> Option<Selected<'a>> {
         let Ty::Class(class) = ty else { return None };
         let mut candidates = self.types.constructors(class, is_diamond);
         self.keep_accessible(&mut candidates, as_subclass, scope);
-        self.types.select(&candidates, &[], args, true)
+        self.select_by_names(&candidates, &[], args, exprs)
+            .or_else(|| self.types.select(&candidates, &[], args, true))
     }
 
     /// `this(...)` or `super(...)`.
@@ -400,13 +464,13 @@ impl<'a> Resolver<'a> {
         &mut self,
         expr: ExprId,
         is_super: bool,
-        args: &[ExprId],
+        exprs: &[ExprId],
         scope: &'a Scope<'a>,
     ) {
         let this = self.types.this_type(self.current_class(scope));
         let ty = if is_super { self.superclass(this) } else { Ty::Class(this) };
-        let args = self.arguments(args, scope);
-        match self.select_constructor(ty, false, true, args, scope) {
+        let args = self.arguments(exprs, scope);
+        match self.select_constructor(ty, false, true, (args, exprs), scope) {
             Some(selected) => self.invoke(expr, selected, None, args, scope),
             None => self.unresolved(args),
         };

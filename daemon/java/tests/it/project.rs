@@ -17,7 +17,7 @@ pub struct Project {
 }
 
 impl Project {
-    /// The class `known.Known` is missing, but known to exist.
+    /// The class `known.Known` is missing, but known to exist, and its method `stream` to return an `InputStream`.
     pub fn new(texts: &[&str]) -> Project {
         for text in texts {
             assert!(parse(text, "Main").errors.is_empty(), "does not parse: {text}");
@@ -29,7 +29,13 @@ impl Project {
         let files: Vec<FileIr> = texts.iter().map(|text| parse(text, "Main").ir).collect();
         let program =
             Program::new(files.iter().map(|file| file.decls.clone()).collect(), JDK.clone());
-        Project { files, program: program.with_known_classes(|name| name == "known.Known") }
+        let program = program
+            .with_known_classes(|name| name == "known.Known")
+            .with_missing_results(|_, call| {
+                (call.class == "known.Known" && call.name == "stream")
+                    .then(|| "java.io.InputStream".into())
+            });
+        Project { files, program }
     }
 
     pub fn resolve(&self, file: usize) -> ResolvedFile<'_> {

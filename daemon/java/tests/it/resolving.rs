@@ -88,6 +88,24 @@ fn a_method_that_a_missing_supertype_may_have_is_not_guessed() {
 }
 
 #[test]
+fn a_known_result_of_a_missing_method_decides_overloads() {
+    let text = "import java.nio.file.*;
+        class A { void f(known.Known known, Path to) { Files.copy(known.stream(), to); known.other().read(); } }";
+    let copy = "copy(java.io.InputStream,java.nio.file.Path,java.nio.file.CopyOption[])";
+    assert_eq!(calls(&[text]), format!("{copy} stream? other? read?"));
+}
+
+#[test]
+fn names_break_ties_between_guesses() {
+    let text = "import java.nio.file.*;
+        class A { void f(gone.ServletInputStream in, gone.Part part, Path to) {
+            Files.copy(in, to); Files.copy(part.getInputStream(), to); Files.copy(part.toPath(), to); } }";
+    let copy = |from| format!("copy({from},java.nio.file.Path,java.nio.file.CopyOption[])");
+    let (stream, path) = (copy("java.io.InputStream"), copy("java.nio.file.Path"));
+    assert_eq!(calls(&[text]), format!("{stream} {stream} getInputStream? {path} toPath?"));
+}
+
+#[test]
 fn missing_classes_are_named() {
     let text = "package p;
         import gone.Imported; import static gone.Tools.help; import known.*; import gone.Unused;
