@@ -18,6 +18,8 @@ pub struct Slot {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Part {
     Field,
+    /// A static final field that holds a function.
+    Function,
     Receiver,
     Param(u8),
     Result,
@@ -93,7 +95,7 @@ impl SlotInfo {
     pub fn describe(&self) -> String {
         let (member, class) = (self.member(), simple_name(self.slot.class));
         let whole = match self.slot.part {
-            Part::Field => format!("field `{member}`"),
+            Part::Field | Part::Function => format!("field `{member}`"),
             Part::Receiver => format!("the receiver of `{member}`"),
             Part::Param(index) if self.param_name.is_empty() => {
                 format!("argument {} of `{member}`", index as u32 + 1)

@@ -13,26 +13,13 @@ use crate::qualifier::Qualifier;
 use crate::slot::{Declared, Part, SlotInfo};
 use crate::summary::{self, NodeKind, Rule};
 use smallvec::SmallVec;
+use std::rc::Rc;
 use tainttyper_java::Name;
 use tainttyper_java::info::MethodId;
 use tainttyper_java::ir::{ClassKind, Modifiers, Pos};
-use tainttyper_java::types::{Type, TypeVariable};
+use tainttyper_java::types::Type;
 
 impl Lowerer<'_, '_> {
-    /// The bindings as parameters see them: what is written to a variable has to fit its bound.
-    fn with_bounds(&mut self, bindings: &Bindings, pos: Pos) -> Bindings {
-        let bounded = |&(variable, shape): &(TypeVariable, Shape)| match self.bound_demand(variable)
-        {
-            (safe, Some(slot)) => {
-                let sink = self.sink(slot, Qualifier::Untainted(safe), pos);
-                let sink = self.heap.port(None, sink, Filter::ALL);
-                (variable, shape.at(self.either(shape.place, sink)))
-            }
-            (_, None) => (variable, shape),
-        };
-        bindings.iter().map(bounded).collect()
-    }
-
     pub fn annotated_call(&mut self, callee: &Callee, invocation: &Invocation) -> Shape {
         let (method, pos) = (callee.method(), invocation.pos);
         let call = self.open_call(callee, invocation);
@@ -241,11 +228,47 @@ impl Lowerer<'_, '_> {
 
     /// The taint of a value that is converted to a string, which may run a `toString` of the sources.
     pub fn stringified(&mut self, shape: Shape, pos: Pos) -> Value {
-        let text = self.text(shape);
-        if !shape.is(Traits::ANNOTATED) || shape.is(Traits::HARMLESS) {
-            return text;
+        let mut text = self.text(shape);
+        for part in self.parts(shape) {
+            let Some(callee) = self.text_method(part, "toString") else { continue };
+            let receiver = Some(Operand::new(part, pos, Rule::Receiver));
+            let string = Type::Class(KNOWN.string);
+            let invocation =
+                Invocation::new(pos, Style::Virtual, receiver, Operands::new(), &string);
+            // No qualifier can be written on a generated one, so `check` goes by the object's own.
+            let returned =
+                if callee.has_slots && !callee.method().modifiers.contains(Modifiers::GENERATED) {
+                    let returned = self.annotated_call(&callee, &invocation);
+                    self.read(returned.place)
+                } else {
+                    self.scan_call(&callee, &invocation)
+                };
+            text = self.graph.join(text, returned);
         }
-        let text = self.graph.filtered(text, Filter::TEXT);
+        if shape.can_be_filled() { self.graph.filtered(text, Filter::TEXT) } else { text }
+    }
+
+    /// What `scan` gets from a `toString` that the value's class has from the sources.
+    pub fn printed_by_own_code(&mut self, shape: Shape) -> Value {
+        self.text_method(shape, "toString").filter(|callee| callee.has_slots)?;
+        self.scanned_text(shape, "toString", self.pos)
+    }
+
+    /// What `scan` gets from calling a method without parameters on an object of an annotated class.
+    pub fn scanned_text(&mut self, shape: Shape, name: &str, pos: Pos) -> Value {
+        let callee = self.text_method(shape, name)?;
+        let receiver = Some(Operand::new(shape, pos, Rule::Receiver));
+        self.scan_call(
+            &callee,
+            &Invocation::new(pos, Style::Virtual, receiver, Operands::new(), &Type::Void),
+        )
+    }
+
+    /// The nearest declaration in the annotated classes, or else that of `Object`.
+    fn text_method(&mut self, shape: Shape, name: &str) -> Option<Rc<Callee>> {
+        if !shape.is(Traits::ANNOTATED) || shape.is(Traits::HARMLESS) {
+            return None;
+        }
         let facts = self.file.facts(shape.class).clone();
         let annotated: SmallVec<[Name; 4]> = facts
             .ancestors
@@ -253,20 +276,13 @@ impl Lowerer<'_, '_> {
             .copied()
             .filter(|&class| self.file.is_annotated(class))
             .collect();
-        let declared = annotated.into_iter().chain([KNOWN.object]).find_map(|class| {
+        annotated.into_iter().chain([KNOWN.object]).find_map(|class| {
             let info = self.file.info(class)?;
             let index = info
                 .methods
                 .iter()
-                .position(|method| method.name == "toString" && method.params.is_empty())?;
+                .position(|method| method.name == name && method.params.is_empty())?;
             self.file.callee(None, MethodId { class, index: index as u16 })
-        });
-        let Some(callee) = declared else { return text };
-        let receiver = Some(Operand::new(shape, pos, Rule::Receiver));
-        let returned = self.scan_call(
-            &callee,
-            &Invocation::new(pos, Style::Virtual, receiver, Operands::new(), &Type::Void),
-        );
-        self.graph.join(text, returned)
+        })
     }
 }

@@ -118,9 +118,12 @@ impl<'a> Lowerer<'a, '_> {
         let static_class = call.target.and_then(|target| self.type_of(target).class_name());
         let owner = static_class.or_else(|| typed.unresolved_owners.get(&id).copied());
         let result = self.invoke_target(resolved, owner, call.name, &mut invocation);
+        self.disturb_paths(id, call, &invocation);
         self.note_guards(id, call, &invocation);
         self.note_content_type(call);
+        let result = self.as_filtered(call, result);
         let result = self.with_characters_removed(call, result);
+        self.last_arguments.clone_from(&invocation.args);
         keyed.and_then(|access| self.finish_keyed_access(access, &invocation)).unwrap_or(result)
     }
 

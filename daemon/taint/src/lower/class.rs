@@ -247,7 +247,7 @@ impl<'a> Lowerer<'a, '_> {
 
     fn enclosing_variable(&mut self, variable: TypeVariable) -> Place {
         let slot = self.variable_slot(variable, Part::Enclosing);
-        let safe = self.bound_demand(variable).0;
+        let safe = self.file.safe_by_bound(variable);
         self.shared_slot(slot, Filter::of(!safe), self.pos)
     }
 

@@ -14,6 +14,7 @@ use crate::slot::Part;
 use crate::summary::Rule;
 use smallvec::SmallVec;
 use tainttyper_java::Name;
+use tainttyper_java::constant::Constant;
 use tainttyper_java::info::{Annotation, ClassInfo, MethodId, MethodInfo};
 use tainttyper_java::ir::{BinaryOp, Call, ClassDecl, Expr, ExprId, Modifiers, Pos};
 use tainttyper_java::types::Type;
@@ -21,7 +22,7 @@ use tainttyper_java::types::Type;
 /// Every dependency injector has its own annotation of one of these names.
 const INJECTORS: [&str; 6] = [".Inject", ".Autowired", ".Resource", ".Value", ".EJB", ".Required"];
 
-/// What a framework does with the text that a handler returns.
+/// What a framework does with what a method returns.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Serves {
     #[default]
@@ -30,6 +31,8 @@ pub enum Serves {
     View,
     /// A view for a `String`, and a page for one wrapped in a response object.
     ViewOrHtml,
+    /// An action's getter gives an object to fill from the request, as in `user.name=a`.
+    Bean(SourceGroups),
 }
 
 #[derive(Default)]
@@ -63,6 +66,12 @@ impl File<'_> {
         all
     }
 
+    /// Whether the file has a literal that begins like a redirecting view name.
+    fn names_redirects(&mut self) -> bool {
+        let is_redirect = |expr: &Expr| matches!(expr, Expr::Literal(Constant::String(text)) if text.starts_with("redirect:"));
+        *self.names_redirects.get_or_insert_with(|| self.ir.bodies.exprs.iter().any(is_redirect))
+    }
+
     pub fn entry_groups(&mut self, annotations: &[Annotation]) -> SourceGroups {
         self.annotation_model(annotations).entry_point
     }
@@ -89,6 +98,13 @@ impl File<'_> {
                 entry.sources[0] |= self.facts(class.name).model.entry_point;
             }
         }
+        let groups = self.facts(class.name).model.entry_point;
+        let is_getter = method.name.starts_with("get")
+            && method.params.is_empty()
+            && method.modifiers.contains(Modifiers::PUBLIC);
+        if !groups.is_empty() && is_getter && self.is_bean(&method.result.ty) {
+            entry.serves = Serves::Bean(groups);
+        }
         // Frameworks look for annotations on the overridden methods too.
         for &declared in std::iter::once(&id).chain(self.overridden(class, id).iter()) {
             let Some(owner) = self.info(declared.class) else { continue };
@@ -110,6 +126,19 @@ impl File<'_> {
             }
         }
         entry
+    }
+
+    /// A class with a setter for text, unlike a service that an action merely holds.
+    fn is_bean(&mut self, ty: &Type) -> bool {
+        let sets_text = |method: &MethodInfo| {
+            method.name.starts_with("set")
+                && matches!(&*method.params, [only] if only.ty.ty.class_name() == Some(KNOWN.string))
+        };
+        let class = ty
+            .class_name()
+            .filter(|&class| self.is_annotated(class))
+            .and_then(|class| self.info(class));
+        class.is_some_and(|class| class.methods.iter().any(sets_text))
     }
 
     fn add_annotated(
@@ -296,6 +325,12 @@ impl Lowerer<'_, '_> {
             ("setContentType", &[media_type]) => {
                 self.constant_string(media_type).is_some_and(|text| !is_page(&text))
             }
+            ("contentType", &[media_type]) => {
+                self.named_field(media_type).is_some_and(|(field, class)| {
+                    let name = class.fields[usize::from(field.index)].name;
+                    class.name.ends_with(".MediaType") && name != "ALL" && !is_page(&name)
+                })
+            }
             ("setHeader" | "addHeader", &[name, _]) => {
                 if self
                     .constant_string(name)
@@ -312,16 +347,21 @@ impl Lowerer<'_, '_> {
 
     /// Sends what a handler returns to the sink that the framework makes of it.
     pub fn serve_handler_result(&mut self, expr: ExprId, shape: Shape, site: SiteId) {
-        if self.serves == Serves::Nothing {
-            return;
-        }
+        // A helper or a lambda may make the view name for a handler.
+        let serves = match self.serves {
+            Serves::Nothing if shape.class == KNOWN.string && self.file.names_redirects() => {
+                Serves::View
+            }
+            Serves::Nothing => return,
+            serves => serves,
+        };
         let is_text = |shape: Shape| shape.class == KNOWN.string;
-        let is_wrapped_text = shape.arity == 1
+        let is_wrapped_text = self.is_download != Some(true)
+            && shape.arity == 1
             && is_text(self.arg(shape, 0))
             && !self.file.is_subclass(shape.class, KNOWN.iterable)
             && !shape.is(Traits::ARRAY | Traits::ANNOTATED);
         let is_response = is_wrapped_text && shape.class.ends_with("Entity");
-        let serves = self.serves;
         let (kind, body) = match serves {
             Serves::Html if is_text(shape) => (Kinds::XSS, shape),
             Serves::Html if is_wrapped_text => (Kinds::XSS, self.arg(shape, 0)),
@@ -331,12 +371,26 @@ impl Lowerer<'_, '_> {
             {
                 (Kinds::REDIRECT, shape)
             }
+            Serves::View | Serves::ViewOrHtml
+                if is_text(shape) && self.begins_with(expr, "forward:") =>
+            {
+                (Kinds::PATH, shape)
+            }
+            Serves::Bean(groups) => return self.fill_bean(expr, shape, groups, site),
             _ => return,
         };
         let slot = plain_slot(self.method.class, self.method.index, Part::Result, self.member.1);
         let (value, sink) =
             (self.text(body), self.sink(slot, Qualifier::Untainted(kind), Pos::Expr(expr)));
         self.write_node(sink, Put::new(value, site));
+    }
+
+    fn fill_bean(&mut self, getter: ExprId, bean: Shape, groups: SourceGroups, site: SiteId) {
+        self.file.mark_filled(self.type_of(getter));
+        let slot = plain_slot(self.method.class, self.method.index, Part::Result, self.member.1);
+        let source = self.source(slot, groups, Pos::Expr(getter));
+        let filled = self.graph.filled(source);
+        self.write(bean.place, Put::new(filled, site));
     }
 
     /// Whether a text may begin with this constant.

@@ -2,6 +2,7 @@
 
 use super::Lowerer;
 use super::graph::Value;
+use super::guard::Guard;
 use super::keyed::Entries;
 use super::shape::Shape;
 use rustc_hash::FxHashMap;
@@ -19,6 +20,7 @@ pub struct Env {
     pub locals: Vec<Option<BindingId>>,
     /// What this path has written to cells.
     pub cells: Vec<Value>,
+    pub guarded_paths: Vec<Guard>,
 }
 
 /// The state of a local after one assignment.
@@ -165,6 +167,7 @@ impl Lowerer<'_, '_> {
         if !left.is_reachable || !right.is_reachable {
             return if left.is_reachable { left } else { right };
         }
+        left.guarded_paths.retain(|guard| right.guarded_paths.contains(guard));
         for (index, &other) in right.locals.iter().enumerate() {
             if let Some(other) = other {
                 self.join_local(&mut left, index, other);

@@ -5,6 +5,7 @@ use super::env::{Env, set};
 use super::file::{KNOWN, Traits};
 use super::graph::{Filter, Value};
 use super::heap::{HeapMark, Put};
+use super::shape::Shape;
 use super::stmt::TargetKind;
 use crate::summary::{Handler, NodeId, NodeKind, Rule};
 use tainttyper_java::ir::{ExprId, LocalId, Pos, Try};
@@ -44,9 +45,16 @@ impl<'a> Lowerer<'a, '_> {
 
     pub fn throw(&mut self, value: ExprId) {
         let shape = self.expr(value);
-        let taint = self.flattened(shape, Traits::empty());
-        self.may_throw();
+        self.raise(shape, Pos::Expr(value));
         self.leave();
+    }
+
+    /// Sends an object to the handlers that may catch it.
+    pub fn raise(&mut self, shape: Shape, pos: Pos) {
+        let (state, message) =
+            (self.flattened(shape, Traits::empty()), self.scanned_text(shape, "getMessage", pos));
+        let taint = self.graph.join(state, message);
+        self.may_throw();
         let class = if shape.class.is_empty() { KNOWN.object } else { shape.class };
         let mut next = self.exceptions.handler;
         while let Some(index) = next {
@@ -65,8 +73,8 @@ impl<'a> Lowerer<'a, '_> {
         }
         if taint.is_some() {
             let exception = self.file.exception(class);
-            let throw = self.graph.node(NodeKind::Throw(exception), Pos::Expr(value));
-            let site = self.site(Pos::Expr(value), Rule::Throw);
+            let throw = self.graph.node(NodeKind::Throw(exception), pos);
+            let site = self.site(pos, Rule::Throw);
             self.write_node(throw, Put { filter: Filter::SCAN, ..Put::new(taint, site) });
         }
     }
@@ -151,7 +159,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Continues from wherever the `try` could have stopped, up to so many logged assignments.
     fn resume_after(&mut self, start: &Start, assignments: usize) {
-        let mut env = start.env.clone();
+        let mut env = Env { guarded_paths: Vec::new(), ..start.env.clone() };
         for entry in start.assignments..assignments {
             let (index, binding) = self.locals.log[entry];
             if index < start.locals {
@@ -168,6 +176,7 @@ fn with_changes(mut env: Env, before: &Env, after: &Env) -> Env {
     if !env.is_reachable || !after.is_reachable {
         return Env::default();
     }
+    env.guarded_paths.clear();
     for (own, before, after) in [
         (&mut env.locals, &before.locals, &after.locals),
         (&mut env.cells, &before.cells, &after.cells),

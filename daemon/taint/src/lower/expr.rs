@@ -33,7 +33,8 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub fn expr(&mut self, id: ExprId) -> Shape {
-        deep(|| self.any_expr(id))
+        let shape = deep(|| self.any_expr(id));
+        self.as_guarded(id, shape)
     }
 
     /// Assigns an expression to a target. Gives its own shape, unless it has none apart from the target.
@@ -224,6 +225,7 @@ impl<'a> Lowerer<'a, '_> {
                 self.expr_into(value, place, site).unwrap_or(place)
             }
         };
+        self.env.guarded_paths.clear();
         if let Some(keyed) = keyed {
             self.store_entry(keyed, assigned);
         }

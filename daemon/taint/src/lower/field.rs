@@ -1,9 +1,10 @@
 //! Names and fields.
 
 use super::Lowerer;
-use super::file::Traits;
+use super::file::{File, Traits};
 use super::graph::Filter;
 use super::heap::Place;
+use super::library_effects::first_word;
 use super::shape::{Bindings, Shape};
 use super::slots::{Access, Declaration, has_qualifier, plain_slot};
 use crate::kind::{Kinds, SourceGroups};
@@ -11,14 +12,28 @@ use crate::model::ValueModel;
 use crate::qualifier::Qualifier;
 use crate::slot::{Declared, Part, Slot, SlotInfo};
 use std::sync::Arc;
+use tainttyper_java::hierarchy;
 use tainttyper_java::info::{ClassInfo, FieldId, FieldInfo};
-use tainttyper_java::ir::{Expr, ExprId, Modifiers, Pos};
+use tainttyper_java::ir::{ClassKind, Expr, ExprId, Initializer, Modifiers, Pos};
 use tainttyper_java::typed::Meaning;
 use tainttyper_java::types::Type;
 
 /// Whether a field is as untainted as its initializer (the paper's section 4.2).
 pub fn follows_initializer(field: &FieldInfo) -> bool {
     field.modifiers.contains(Modifiers::STATIC | Modifiers::FINAL) && field.has_initializer
+}
+
+impl File<'_> {
+    /// Calling a function stores nothing in it, so a static final one adapts to what it is called with.
+    pub fn is_static_function(&mut self, field: &FieldInfo) -> bool {
+        let (class, traits, _) = self.form(&field.ty.ty);
+        follows_initializer(field)
+            && !class.is_empty()
+            && !traits.intersects(Traits::CONTAINER | Traits::BUFFER)
+            && self.info(class).is_some_and(|info| info.kind == ClassKind::Interface)
+            && (class == "java.util.stream.Collector"
+                || hierarchy::functional_method(self.classes, class).is_some())
+    }
 }
 
 impl<'a> Lowerer<'a, '_> {
@@ -34,7 +49,14 @@ impl<'a> Lowerer<'a, '_> {
                 self.settled(shape, ty)
             }
             Meaning::ArrayLength => {
-                let value = self.field_receiver(id).and_then(|array| self.read(array.place));
+                // Asking for its length does not let a local array escape.
+                let local = match *self.syntax(id) {
+                    Expr::Select { target, .. } => self.local_shape(target),
+                    _ => None,
+                };
+                let value = local
+                    .or_else(|| self.field_receiver(id))
+                    .and_then(|array| self.read(array.place));
                 self.scalar(ty, value)
             }
             _ => self.unresolved_variable(id),
@@ -128,14 +150,59 @@ impl<'a> Lowerer<'a, '_> {
             }
             if follows_initializer(field) {
                 declaration.unwritten = Declared::Solved;
+                if self.file.is_static_function(field) {
+                    declaration.top.slot.part = Part::Function;
+                }
             }
         }
-        let shape = self.declared(&declaration, access, &bindings, pos);
+        let mut shape = self.declared(&declaration, access, &bindings, pos);
+        if access == Access::Get
+            && declaration.unwritten == Declared::Solved
+            && shape.is(Traits::CONTAINER)
+            && shape.arity > 0
+            && !shape.is(Traits::ARRAY)
+            && self.is_unmodifiable(id)
+        {
+            shape = self.map_places(shape, &mut |this, part| {
+                if part.is(Traits::FIXED) {
+                    Place::Value(this.read(part.place))
+                } else {
+                    part.place
+                }
+            });
+        }
         match receiver {
             Some(receiver) if access == Access::Get => {
                 self.with_taint_of_owner(shape, receiver, &declaration)
             }
             _ => shape,
+        }
+    }
+
+    /// Whether a field of this file is initialized with a collection that nobody can add to.
+    fn is_unmodifiable(&self, id: FieldId) -> bool {
+        let ir = self.file.ir;
+        let Some((class, _)) = ir.classes().find(|(_, class)| class.name == id.class) else {
+            return false;
+        };
+        let initializers = &ir.code(class).initializers;
+        let value = initializers.iter().find_map(|initializer| match *initializer {
+            Initializer::Field { field, value } => (field == id.index.into()).then_some(value),
+            Initializer::Block { .. } => None,
+        });
+        let Some(value) = value else { return false };
+        let (Expr::Call(call), Meaning::Call(resolved)) = (self.syntax(value), self.meaning(value))
+        else {
+            return false;
+        };
+        match resolved.method.class.as_str() {
+            "java.util.List" | "java.util.Set" | "java.util.Map" => {
+                matches!(first_word(&call.name), "of" | "copy")
+            }
+            "java.util.Collections" => {
+                matches!(first_word(&call.name), "unmodifiable" | "empty" | "singleton")
+            }
+            class => class.starts_with("com.google.common.collect.Immutable"),
         }
     }
 

@@ -84,6 +84,7 @@ pub struct File<'a> {
     pub result: FileSummary,
     pub callees: FxHashMap<(Option<Name>, MethodId), Option<Rc<Callee>>>,
     pub overridden: FxHashMap<MethodId, Rc<[MethodId]>>,
+    pub names_redirects: Option<bool>,
     facts: FxHashMap<Name, Rc<ClassFacts>>,
     slot_indexes: FxHashMap<SlotInfo, SlotIndex>,
 }
@@ -103,6 +104,7 @@ impl<'a> File<'a> {
             classes,
             library,
             options,
+            names_redirects: None,
             result,
             callees,
             overridden,

@@ -46,18 +46,38 @@ impl Lowerer<'_, '_> {
         if value.is(Traits::NULL) || value == target {
             return;
         }
+        let is_made_raw =
+            target.arity == 0 && value.arity > 0 && !value.is(Traits::ARRAY | Traits::IMMUTABLE);
+        let sharing = if is_made_raw && sharing == Sharing::Loose && target.is(Traits::CONTAINER) {
+            Sharing::Invariant
+        } else {
+            sharing
+        };
         let value = if target.arity == 0 { value } else { self.aligned(value, target) };
         if value.place != target.place {
-            let forward = match target.arity {
+            let mut forward = match target.arity {
                 0 => self.flattened(value, target.traits),
                 _ => self.read(value.place),
             };
+            if target.is(Traits::OPAQUE) {
+                // All that can still be done with it as an `Object` is to print it.
+                let printed = self.printed_by_own_code(value);
+                forward = self.graph.join(forward, printed);
+            }
             if sharing != Sharing::None && value.variance != Variance::Extends {
                 self.share(value, target, sharing, assignment.site);
             }
             self.write(target.place, Put::new(forward, assignment.site));
             if sharing != Sharing::None {
                 self.link_forward(value.place, target.place);
+            }
+            if target.arity == 0
+                && (sharing != Sharing::None || (!assignment.is_kept && target.is(Traits::OPAQUE)))
+            {
+                // A library's container of objects keeps the very list or builder that it is given.
+                let changeable =
+                    self.parts(value).into_iter().skip(usize::from(sharing != Sharing::None));
+                changeable.for_each(|part| self.link_forward(part.place, target.place));
             }
         }
         for index in 0..target.arity.into() {
@@ -80,8 +100,7 @@ impl Lowerer<'_, '_> {
         let sharing = match target.variance {
             Variance::Super => return self.assign_contravariant(value, target, assignment),
             Variance::Invariant if container.is(Traits::ARRAY) => match assignment.is_kept {
-                true if target.is(Traits::CHARS) => Sharing::Loose,
-                true => Sharing::InScan,
+                true => Sharing::Loose,
                 false => own_sharing(target),
             },
             Variance::Invariant if !container.is(Traits::IMMUTABLE) => Sharing::Invariant,

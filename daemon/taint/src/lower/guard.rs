@@ -1,5 +1,6 @@
 //! Conditions, and the guards among them: where a test holds, the local that it tested is clean.
 
+use super::access_path::Root;
 use super::call::{Invocation, Operand};
 use super::env::{Binding, BindingId, Env};
 use super::file::{KNOWN, Traits};
@@ -10,18 +11,24 @@ use super::{Lowerer, deep};
 use crate::kind::Kinds;
 use crate::summary::{Mode, NodeKind};
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
+use tainttyper_java::Name;
 use tainttyper_java::constant::Constant;
 use tainttyper_java::ir::{BinaryOp, Call, Expr, ExprId, LambdaBody, LocalId, UnaryOp};
 use tainttyper_java::typed::Meaning;
 use tainttyper_java::types::{Primitive, Type};
 
-/// For these kinds, the local is no more tainted than the witness.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
+pub enum Subject {
+    /// With the assignment that gave it its value. The guard lapses with the next.
+    Local(LocalId, BindingId),
+    Path(ExprId, Root),
+}
+
+/// For these kinds, the subject is no more tainted than the witness.
+#[derive(Clone, Copy, PartialEq)]
 pub struct Guard {
-    pub local: LocalId,
-    /// The guard lapses when the local is assigned again.
-    pub assignment: BindingId,
+    pub subject: Subject,
     pub witness: Value,
     pub kinds: Kinds,
     pub mode: Mode,
@@ -29,12 +36,21 @@ pub struct Guard {
     pub when: bool,
 }
 
+/// Library methods that throw unless their first argument holds.
+const ASSERTIONS: [&str; 6] =
+    ["checkArgument", "checkState", "verify", "isTrue", "state", "validState"];
+
+/// Each is compared with every later expression.
+const MAX_GUARDED_PATHS: usize = 8;
+
 /// By the expression that makes the test.
 #[derive(Default)]
 pub struct Guards {
     of_tests: FxHashMap<ExprId, SmallVec<[Guard; 2]>>,
     /// What a `Matcher` would show by matching.
     pub of_matchers: FxHashMap<ExprId, Guard>,
+    /// What a lambda or method reference shows about its argument by returning `true`.
+    of_predicates: FxHashMap<ExprId, SmallVec<[Guard; 2]>>,
     /// The concatenations that are past the host, if they are addresses.
     pub fixed_hosts: FxHashSet<ExprId>,
 }
@@ -78,6 +94,16 @@ impl<'a> Lowerer<'a, '_> {
                 self.join_path(left_holds);
                 both_fail
             }
+            Expr::Binary { op: op @ (BinaryOp::Equal | BinaryOp::NotEqual), left, right }
+                if let Expr::Literal(Constant::Boolean(expected)) = *self.syntax(right) =>
+            {
+                let when_false = self.branch(left, taint);
+                if expected == (op == BinaryOp::Equal) {
+                    when_false
+                } else {
+                    self.switch_to(when_false)
+                }
+            }
             _ => self.simple_branch(condition, taint),
         })
     }
@@ -99,14 +125,39 @@ impl<'a> Lowerer<'a, '_> {
         when_false
     }
 
-    /// The guards of a test, also where its result was kept in a local.
+    /// The guards of a test that has been lowered, also where its result was kept in a local.
     fn guards_of(&self, test: ExprId) -> SmallVec<[Guard; 2]> {
-        let (mut test, mut is_negated) = (self.definition(test).unwrap_or(test), false);
-        while let Expr::Unary { op: UnaryOp::Not, operand } = *self.syntax(test) {
-            (test, is_negated) = (operand, !is_negated);
+        let mut found = SmallVec::new();
+        // With the result that is of interest, and whether that is the opposite of the whole test's.
+        let mut pending: SmallVec<[_; 4]> =
+            smallvec![(self.definition(test).unwrap_or(test), None, false)];
+        while let Some((part, result, is_negated)) = pending.pop() {
+            match *self.syntax(part) {
+                Expr::Unary { op: UnaryOp::Not, operand } => {
+                    pending.push((operand, result.map(|it: bool| !it), !is_negated))
+                }
+                Expr::Binary { op: op @ (BinaryOp::And | BinaryOp::Or), left, right } => {
+                    let decided = op == BinaryOp::And;
+                    if result != Some(!decided) {
+                        pending.extend(
+                            [left, right].map(|operand| (operand, Some(decided), is_negated)),
+                        );
+                    }
+                }
+                _ => {
+                    let guards = self.guards.of_tests.get(&part).into_iter().flatten();
+                    // Nothing has watched over a path since it was tested.
+                    let holding = guards.filter(|guard| {
+                        result != Some(!guard.when)
+                            && (part == test || matches!(guard.subject, Subject::Local(..)))
+                    });
+                    found.extend(
+                        holding.map(|guard| Guard { when: guard.when != is_negated, ..*guard }),
+                    );
+                }
+            }
         }
-        let guards = self.guards.of_tests.get(&test).into_iter().flatten();
-        guards.map(|guard| Guard { when: guard.when != is_negated, ..*guard }).collect()
+        found
     }
 
     /// What was assigned to the local that an expression names.
@@ -116,8 +167,16 @@ impl<'a> Lowerer<'a, '_> {
 
     pub fn apply(&mut self, guards: &[Guard], result: bool) {
         for guard in guards.iter().filter(|guard| guard.when == result) {
-            if self.assignment_of(guard.local) == Some(guard.assignment) {
-                self.narrow_local(guard);
+            match guard.subject {
+                Subject::Local(local, assignment)
+                    if self.assignment_of(local) == Some(assignment) =>
+                {
+                    self.narrow_local(local, guard)
+                }
+                Subject::Path(..) if self.env.guarded_paths.len() < MAX_GUARDED_PATHS => {
+                    self.env.guarded_paths.push(*guard)
+                }
+                _ => {}
             }
         }
     }
@@ -129,9 +188,14 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    fn narrow_local(&mut self, &Guard { local, witness, kinds, mode, .. }: &Guard) {
+    fn narrow_local(&mut self, local: LocalId, guard: &Guard) {
         let Some(binding) = self.binding(local).cloned() else { return };
         let value = self.read(binding.shape.place);
+        let shape = binding.shape.at(Place::Value(self.narrowed(value, guard)));
+        self.bind(local, Binding { shape, ..binding });
+    }
+
+    pub fn narrowed(&mut self, value: Value, &Guard { witness, kinds, mode, .. }: &Guard) -> Value {
         let mut narrowed = witness.and_then(|witness| {
             self.graph.through(
                 value,
@@ -144,42 +208,122 @@ impl<'a> Lowerer<'a, '_> {
             let untested = self.graph.filtered(value, untested);
             narrowed = self.graph.join(narrowed, untested);
         }
-        self.bind(local, Binding { shape: binding.shape.at(Place::Value(narrowed)), ..binding });
+        narrowed
     }
 
-    /// A guard for the local that an expression tests, in any letter case.
+    /// A guard for what an expression tests, in any letter case.
     pub fn guard(
-        &self,
+        &mut self,
         mut tested: ExprId,
         witness: Value,
         kinds: Kinds,
         when: bool,
     ) -> Option<Guard> {
-        while let Expr::Call(call) = self.syntax(tested)
-            && matches!(call.name.as_str(), "toLowerCase" | "toUpperCase")
-            && self.type_of(call.target?).class_name() == Some(KNOWN.string)
-        {
-            tested = call.target?;
+        loop {
+            tested = match self.syntax(tested) {
+                Expr::Assign { op: None, target, .. } => *target,
+                Expr::Call(call)
+                    if matches!(call.name.as_str(), "toLowerCase" | "toUpperCase")
+                        && self.type_of(call.target?).class_name() == Some(KNOWN.string) =>
+                {
+                    call.target?
+                }
+                _ => break,
+            };
         }
-        let local = self.local_of(tested)?;
         // An object that can change may be tainted again after the test.
-        let shape = self.binding(local)?.shape;
-        let can_be_cleaned =
-            shape.is(Traits::IMMUTABLE | Traits::OPAQUE) && shape.place != Place::CLEAN;
-        can_be_cleaned.then_some(Guard {
-            local,
-            assignment: self.assignment_of(local)?,
-            witness,
-            kinds,
-            mode: Mode::all(),
-            when,
-        })
+        let subject = if let Some(local) = self.local_of(tested) {
+            let shape = self.binding(local)?.shape;
+            let can_be_cleaned =
+                shape.is(Traits::IMMUTABLE | Traits::OPAQUE) && shape.place != Place::CLEAN;
+            Subject::Local(local, self.assignment_of(local).filter(|_| can_be_cleaned)?)
+        } else {
+            let traits = self.file.form(self.type_of(tested)).1;
+            let can_be_cleaned = traits.contains(Traits::IMMUTABLE)
+                && !traits.intersects(Traits::HARMLESS | Traits::NULL);
+            Subject::Path(tested, can_be_cleaned.then(|| self.root_of(tested))??)
+        };
+        Some(Guard { subject, witness, kinds, mode: Mode::all(), when })
+    }
+
+    /// Notes what a lambda such as `name -> allowed.contains(name)` shows about its parameter.
+    pub fn note_predicate(&mut self, lambda: ExprId, params: &[LocalId], test: ExprId) {
+        let &[param] = params else { return };
+        if *self.type_of(test) == Type::Primitive(Primitive::Boolean) {
+            let mut guards = self.guards_of(test);
+            guards.retain(|guard| {
+                guard.when && matches!(guard.subject, Subject::Local(local, _) if local == param)
+            });
+            self.guards.of_predicates.insert(lambda, guards);
+        }
+    }
+
+    /// The same for `allowed::contains`.
+    pub fn note_referenced_predicate(&mut self, reference: ExprId, name: Name, receiver: Shape) {
+        let is_equality = name == "equals" && receiver.class == KNOWN.string;
+        if let Some(members) =
+            if is_equality { Some(receiver) } else { self.members(receiver, &name) }
+        {
+            let (subject, witness) = (Subject::Path(reference, Root::Own), self.contents(members));
+            let guard =
+                Guard { subject, witness, kinds: Kinds::all(), mode: Mode::all(), when: true };
+            self.guards.of_predicates.insert(reference, smallvec![guard]);
+        }
+    }
+
+    /// A stream or an `Optional` with only what has passed the predicate of this call, if it is a `filter`.
+    pub fn as_filtered(&mut self, call: &Call, result: Shape) -> Shape {
+        let (&[predicate], 1) = (&*call.args, result.arity) else { return result };
+        let element = self.arg(result, 0);
+        let is_filter =
+            call.name == "filter" && result.is(Traits::IMMUTABLE) && !result.is(Traits::ANNOTATED);
+        let Some(guards) = self
+            .guards
+            .of_predicates
+            .remove(&predicate)
+            .filter(|_| is_filter && element.is(Traits::IMMUTABLE))
+        else {
+            return result;
+        };
+        let all = self.read(element.place);
+        let passed = guards.iter().fold(all, |value, guard| self.narrowed(value, guard));
+        let element = element.at(self.heap.cell(passed));
+        self.with_args(result, &[element])
+    }
+
+    /// What a value has to be one of, for a container's method of this name to find it.
+    fn members(&mut self, container: Shape, name: &str) -> Option<Shape> {
+        match name {
+            _ if !container.is(Traits::CONTAINER) => None,
+            "contains" => Some(self.element(container)),
+            "containsKey" | "containsValue" => {
+                let map = self.as_class(container, KNOWN.map);
+                Some(if map.arity == 2 {
+                    self.arg(map, usize::from(name == "containsValue"))
+                } else {
+                    map
+                })
+            }
+            _ => None,
+        }
     }
 
     pub fn add_guard(&mut self, test: ExprId, guard: Option<Guard>) {
         if let Some(guard) = guard {
             self.guards.of_tests.entry(test).or_default().push(guard);
         }
+    }
+
+    fn add_guard_on(
+        &mut self,
+        test: ExprId,
+        tested: ExprId,
+        witness: Value,
+        kinds: Kinds,
+        when: bool,
+    ) {
+        let guard = self.guard(tested, witness, kinds, when);
+        self.add_guard(test, guard);
     }
 
     fn add_equality(&mut self, test: ExprId, sides: [(Shape, ExprId); 2], when: bool) {
@@ -220,13 +364,17 @@ impl<'a> Lowerer<'a, '_> {
                     continue;
                 };
                 match is_test {
-                    true => self.add_guard(id, self.guard(tested, None, model.validated, true)),
+                    true => self.add_guard_on(id, tested, None, model.validated, true),
                     false => self.narrow(tested, None, model.validated),
                 }
             }
         }
         if callee.id.class.starts_with("java.util.regex.") || call.name == "matches" {
             self.note_match(id, call, callee.id.class.as_str());
+        } else if let Some(&test) =
+            call.args.first().filter(|_| ASSERTIONS.contains(&call.name.as_str()))
+        {
+            self.apply(&self.guards_of(test), true);
         } else if is_test {
             let operands: SmallVec<[Operand; 3]> =
                 receiver.iter().chain(&invocation.args).copied().collect();
@@ -239,10 +387,9 @@ impl<'a> Lowerer<'a, '_> {
             [only]
                 if only.shape.class == KNOWN.string && has_receiver && call.name == "isEmpty" =>
             {
-                return self.add_guard(
-                    id,
-                    only.expr().and_then(|tested| self.guard(tested, None, Kinds::all(), true)),
-                );
+                return only
+                    .expr()
+                    .map_or((), |tested| self.add_guard_on(id, tested, None, Kinds::all(), true));
             }
             [first, second] => (first, second),
             _ => return,
@@ -256,19 +403,9 @@ impl<'a> Lowerer<'a, '_> {
                     true,
                 );
             }
-            "contains" | "containsKey" | "containsValue" if first.shape.is(Traits::CONTAINER) => {
+            name @ ("contains" | "containsKey" | "containsValue") => {
+                let Some(members) = self.members(first.shape, name) else { return };
                 let Some(guard) = self.guard(second_expr, None, Kinds::all(), true) else { return };
-                let members = match call.name.as_str() {
-                    "contains" => self.element(first.shape),
-                    name => {
-                        let map = self.as_class(first.shape, KNOWN.map);
-                        if map.arity == 2 {
-                            self.arg(map, usize::from(name == "containsValue"))
-                        } else {
-                            map
-                        }
-                    }
-                };
                 let witness = self.contents(members);
                 self.add_guard(id, Some(Guard { witness, ..guard }));
             }
@@ -280,7 +417,7 @@ impl<'a> Lowerer<'a, '_> {
             {
                 let witness = self.contents(second.shape);
                 for tested in self.normalized_locals(first_expr) {
-                    self.add_guard(id, self.guard(tested, witness, Kinds::PATH, true));
+                    self.add_guard_on(id, tested, witness, Kinds::PATH, true);
                 }
             }
             _ => {}
@@ -291,7 +428,11 @@ impl<'a> Lowerer<'a, '_> {
     fn note_search(&mut self, id: ExprId, stream: Shape, predicate: ExprId, when: bool) {
         match *self.syntax(predicate) {
             Expr::Lambda { body: LambdaBody::Expr(test), .. } => {
-                for guard in self.guards_of(test).into_iter().filter(|guard| guard.when) {
+                for guard in self
+                    .guards_of(test)
+                    .into_iter()
+                    .filter(|guard| guard.when && matches!(guard.subject, Subject::Local(..)))
+                {
                     self.add_guard(id, Some(Guard { when, ..guard }));
                 }
             }
@@ -299,7 +440,7 @@ impl<'a> Lowerer<'a, '_> {
                 if matches!(name.as_str(), "equals" | "equalsIgnoreCase") =>
             {
                 let witness = self.contents(stream);
-                self.add_guard(id, self.guard(target, witness, Kinds::all(), when));
+                self.add_guard_on(id, target, witness, Kinds::all(), when);
             }
             _ => {}
         }

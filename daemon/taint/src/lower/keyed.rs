@@ -4,14 +4,15 @@
 //! let the object escape, and ends them.
 
 use super::Lowerer;
-use super::call::Invocation;
+use super::call::{Invocation, Operand};
 use super::env::Binding;
 use super::file::Traits;
 use super::heap::Place;
 use super::shape::Shape;
 use std::rc::Rc;
 use tainttyper_java::constant::Constant;
-use tainttyper_java::ir::{Call, Expr, ExprId, LocalId, New};
+use tainttyper_java::ir::{Call, Expr, ExprId, LocalId, Modifiers, New};
+use tainttyper_java::typed::Meaning;
 use tainttyper_java::types::Type;
 
 #[derive(Clone, PartialEq)]
@@ -29,6 +30,7 @@ pub struct KeyedAccess {
 
 enum Operation {
     Get(Constant),
+    GetOr(Constant),
     Put(Constant),
     Remove(Constant),
     Insert(Constant),
@@ -49,6 +51,7 @@ impl<'a> Lowerer<'a, '_> {
                 (array, Some(Entries::Keyed((0..).map(Constant::Int).zip(elements).collect())))
             }
             Expr::New(new) => (self.expr(id), self.empty_entries(id, new)),
+            Expr::Call(call) => (self.expr(id), self.listed_entries(id, call)),
             _ => (self.expr(id), None),
         };
         let is_followed =
@@ -73,6 +76,41 @@ impl<'a> Lowerer<'a, '_> {
             "ArrayList" | "LinkedList" | "Vector" => Some(Entries::List(Vec::new())),
             _ => None,
         }
+    }
+
+    /// Those of a `List.of`, `Arrays.asList` or `Map.of` that has just been lowered.
+    fn listed_entries(&mut self, id: ExprId, call: &Call) -> Option<Entries> {
+        let Meaning::Call(resolved) = self.meaning(id) else { return None };
+        let is_listed =
+            |operand: &Operand| operand.function.is_none() && operand.shape.is(Traits::FIXED);
+        if call.args.len() > MAX_ENTRIES || !self.last_arguments.iter().all(is_listed) {
+            return None;
+        }
+        let shapes: Vec<Shape> = self.last_arguments.iter().map(|operand| operand.shape).collect();
+        match (resolved.method.class.as_str(), call.name.as_str()) {
+            ("java.util.List", "of") | ("java.util.Arrays", "asList") => {
+                Some(Entries::List(shapes))
+            }
+            ("java.util.Map", "of") => {
+                let pairs = call.args.iter().zip(shapes.into_iter().skip(1)).step_by(2);
+                pairs
+                    .map(|(&key, value)| Some((self.key(key)?, value)))
+                    .collect::<Option<_>>()
+                    .map(Entries::Keyed)
+            }
+            _ => None,
+        }
+    }
+
+    /// A constant, or what stands for an enum constant.
+    fn key(&mut self, key: ExprId) -> Option<Constant> {
+        self.constant(key).or_else(|| {
+            let (field, class) = self.named_field(key)?;
+            let is_enum_constant =
+                class.fields[usize::from(field.index)].modifiers.contains(Modifiers::ENUM_CONSTANT);
+            is_enum_constant
+                .then(|| Constant::String(format!("\0{}#{}", field.class, field.index).into()))
+        })
     }
 
     fn entries(&self, local: LocalId) -> Option<&Entries> {
@@ -106,9 +144,10 @@ impl<'a> Lowerer<'a, '_> {
         // `list.remove(x)` removes by index only if `x` is a primitive.
         let is_key = !is_list
             || first.is_some_and(|first| matches!(self.type_of(first), Type::Primitive(_)));
-        let key = first.filter(|_| is_key).and_then(|first| self.constant(first));
+        let key = first.filter(|_| is_key).and_then(|first| self.key(first));
         let operation = match (call.name.as_str(), call.args.len(), is_list) {
             ("get", 1, _) => Operation::Get(key?),
+            ("getOrDefault", 2, false) => Operation::GetOr(key?),
             ("put", 2, false) | ("set", 2, true) => Operation::Put(key?),
             ("remove", 1, _) => Operation::Remove(key?),
             ("add", 2, true) => Operation::Insert(key?),
@@ -126,7 +165,12 @@ impl<'a> Lowerer<'a, '_> {
         access: KeyedAccess,
         invocation: &Invocation,
     ) -> Option<Shape> {
-        let known = self.load_entry(&access);
+        let mut known = self.load_entry(&access);
+        if let (Operation::GetOr(_), Some(fallback)) = (&access.operation, invocation.args.last()) {
+            known = known
+                .filter(|_| fallback.function.is_none())
+                .map(|known| self.merged(known, fallback.shape, invocation.result));
+        }
         match invocation.args.last() {
             Some(value) if value.function.is_some() => self.forget_entries(access.local),
             value => self.store_entry(access, value.map_or(Shape::null(), |value| value.shape)),
@@ -153,8 +197,10 @@ impl<'a> Lowerer<'a, '_> {
 
     /// What the container has under the access's key.
     pub fn load_entry(&self, access: &KeyedAccess) -> Option<Shape> {
-        let (Operation::Get(key) | Operation::Put(key) | Operation::Remove(key)) =
-            &access.operation
+        let (Operation::Get(key)
+        | Operation::GetOr(key)
+        | Operation::Put(key)
+        | Operation::Remove(key)) = &access.operation
         else {
             return None;
         };
@@ -170,7 +216,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub fn store_entry(&mut self, access: KeyedAccess, value: Shape) {
-        if matches!(access.operation, Operation::Get(_) | Operation::Query) {
+        if matches!(access.operation, Operation::Get(_) | Operation::GetOr(_) | Operation::Query) {
             return;
         }
         if let Some(entries) = self.entries(access.local).cloned() {
@@ -247,7 +293,7 @@ fn changed(entries: Entries, operation: Operation, value: Shape) -> Option<Entri
                     _ = elements.remove(position(&key).filter(|&index| index < length)?)
                 }
                 Operation::Clear => elements.clear(),
-                Operation::Get(_) | Operation::Query => {}
+                Operation::Get(_) | Operation::GetOr(_) | Operation::Query => {}
             }
             (elements.len() <= MAX_ENTRIES).then_some(Entries::List(elements))
         }

@@ -78,6 +78,7 @@ impl<'a> Lowerer<'a, '_> {
         // The code may run at any later time, and any number of times.
         let outside = (self.fork(), std::mem::take(&mut self.targets), self.result);
         let serves = std::mem::replace(&mut self.serves, Serves::Nothing);
+        self.env.guarded_paths.clear();
         let tested = std::mem::take(&mut self.tested);
         let older = self.heap.cell_count();
         let outer_lambda = std::mem::replace(&mut self.heap.older_than_lambda, older);
@@ -85,7 +86,7 @@ impl<'a> Lowerer<'a, '_> {
         self.result = signature.result;
         match self.syntax(id) {
             Expr::Lambda { params, body } => {
-                self.scoped(|this| this.lambda_body(params, *body, &signature))
+                self.scoped(|this| this.lambda_body(id, params, *body, &signature))
             }
             Expr::MethodRef { target, name } => {
                 self.referenced_call(id, *target, *name, receiver, &signature)
@@ -183,7 +184,13 @@ impl<'a> Lowerer<'a, '_> {
         })
     }
 
-    fn lambda_body(&mut self, params: &[LocalId], body: LambdaBody, signature: &Signature) {
+    fn lambda_body(
+        &mut self,
+        id: ExprId,
+        params: &[LocalId],
+        body: LambdaBody,
+        signature: &Signature,
+    ) {
         for (index, &local) in params.iter().enumerate() {
             let given = signature
                 .params
@@ -194,7 +201,10 @@ impl<'a> Lowerer<'a, '_> {
             self.assign_local(local, *given, self.file.ir.bodies[local].pos, Rule::LambdaParam);
         }
         match body {
-            LambdaBody::Expr(value) => self.return_value(value),
+            LambdaBody::Expr(value) => {
+                self.return_value(value);
+                self.note_predicate(id, params, value);
+            }
             LambdaBody::Block(block) => self.stmt(block),
         }
     }
@@ -212,6 +222,9 @@ impl<'a> Lowerer<'a, '_> {
             Meaning::MethodRef(reference) => Some(reference),
             _ => None,
         };
+        if let Some((shape, _)) = receiver {
+            self.note_referenced_predicate(id, name, shape);
+        }
         let resolved = reference.and_then(|reference| reference.target.as_ref());
         let result_type = reference.map_or(&Type::Unknown, |reference| &reference.result);
         let given = signature.params.clone().unwrap_or_else(|| vec![signature.unknown]);

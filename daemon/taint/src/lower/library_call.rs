@@ -17,7 +17,7 @@ use smallvec::SmallVec;
 use std::sync::LazyLock;
 use tainttyper_java::Name;
 use tainttyper_java::ir::{ExprId, Modifiers};
-use tainttyper_java::types::Type;
+use tainttyper_java::types::{Type, TypeVariable};
 
 static UNMODELLED: LazyLock<ValueModel> = LazyLock::new(ValueModel::default);
 
@@ -147,6 +147,14 @@ impl Lowerer<'_, '_> {
         let is_exception =
             method.is_constructor() && self.file.is_subclass(method.class, KNOWN.throwable);
         self.call_may_throw(|_| Some(poly).filter(|_| !is_exception));
+        for thrown in method.callee.iter().flat_map(|callee| &callee.method().throws) {
+            // `orElseThrow(() -> new NotFound(name))`
+            if let Some(&(_, exception)) =
+                bindings.iter().find(|(variable, _)| *thrown == Type::Variable(*variable))
+            {
+                self.raise(exception, invocation.pos);
+            }
+        }
         self.apply_effects(method, invocation, &inputs);
 
         let from_sources = self.overrides_in_sources(method, invocation);
@@ -225,7 +233,15 @@ impl Lowerer<'_, '_> {
             inputs.push(Input { operand, slot, ty, model, is_element, value: None });
         }
         for input in inputs.iter_mut().filter(|input| !input.is(ValueMarks::IGNORED)) {
-            input.value = self.input_value(input, gives_number);
+            let prints_elements = input.is_receiver()
+                && method.name == "toString"
+                && input.operand.shape.is(Traits::CONTAINER)
+                && !input.operand.shape.is(Traits::ANNOTATED);
+            input.value = if prints_elements {
+                self.stringified(input.operand.shape, input.operand.pos)
+            } else {
+                self.input_value(input, gives_number)
+            };
         }
         inputs
     }
@@ -265,20 +281,31 @@ impl Lowerer<'_, '_> {
             && (receiver.shape.is(Traits::IMMUTABLE)
                 || callee.model.as_ref().is_some_and(|model| model.is_pure));
         let is_token = self.is_token(callee);
+        let is_copied =
+            |shape: &Shape| receiver.shape.is(Traits::IMMUTABLE) && shape.is(Traits::FIXED);
         for (variable, shape) in &mut bindings {
             let mut params = callee.method().params.iter();
             if is_token {
                 // `type.cast(value)`: the variable names a type and holds nothing.
                 *shape = Shape::opaque(self.heap.cell(Some(poly)));
             } else if is_unchanged
-                && params.any(|param| self.file.mentions(&param.ty.ty, &|other| other == *variable))
+                && (is_copied(shape) || params.any(|param| self.supplies(&param.ty.ty, *variable)))
             {
-                // `orElse(value)` may return the value, but does not store it.
+                // `orElse(value)` may return the value, but does not store it, and `toList()` is a new list.
                 let held = self.read(shape.place);
                 *shape = shape.at(self.heap.cell(held));
             }
         }
         bindings
+    }
+
+    /// Whether a parameter of this type can bring in a value of the variable, rather than only be given one.
+    fn supplies(&mut self, ty: &Type, variable: TypeVariable) -> bool {
+        match ty {
+            Type::Super(_) => false,
+            Type::Parameterized(ty) => ty.args.iter().any(|arg| self.supplies(arg, variable)),
+            _ => self.file.mentions(ty, &|other| other == variable),
+        }
     }
 
     /// Gives an input to the method's type variables and sinks.
@@ -290,7 +317,7 @@ impl Lowerer<'_, '_> {
         if !bindings.is_empty() && self.file.mentions(input.ty, &|_| true) {
             let target = self.build(input.ty, bindings, &mut |_, _, shape| shape);
             let site = self.site(operand.pos, operand.rule);
-            if input.is(ValueMarks::ALIASED) {
+            if input.is(ValueMarks::ALIASED | ValueMarks::CHANGED) {
                 self.flow(operand.shape, target, site);
             } else {
                 self.flow_copying(operand.shape, target, site);

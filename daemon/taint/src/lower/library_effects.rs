@@ -45,6 +45,10 @@ pub fn first_word(name: &str) -> &str {
     name.split(|c: char| !c.is_ascii_lowercase()).next().unwrap_or(name)
 }
 
+pub fn is_mutator(name: &str) -> bool {
+    MUTATORS.binary_search(&first_word(name)).is_ok()
+}
+
 impl Lowerer<'_, '_> {
     pub fn apply_effects(
         &mut self,
@@ -86,7 +90,7 @@ impl Lowerer<'_, '_> {
             return Keeps::No;
         }
         let word = first_word(&method.name);
-        let is_mutator = MUTATORS.binary_search(&word).is_ok();
+        let is_mutator = is_mutator(&method.name);
         let Some(callee) = method.callee else {
             return if is_mutator || method.is_constructor() { Keeps::Perhaps } else { Keeps::No };
         };
@@ -212,7 +216,9 @@ impl Lowerer<'_, '_> {
                 && shape.is(Traits::BUFFER)
                 && self.is_buffer_param(method, input);
             if is_returned || is_wrapped || input.is(ValueMarks::ALIASED) {
-                let original = self.library_state(shape);
+                let is_flattened = shape.arity > 0 && result.arity == 0;
+                let original =
+                    if is_flattened { self.collapsed(shape) } else { self.library_state(shape) };
                 let own = self.writable(result.place);
                 result = result.at(self.either(own, original));
             }

@@ -3,8 +3,10 @@
 //! Each body is walked once. An expression gives a [`shape::Shape`], with a [`heap::Place`] for each
 //! position of its type, and each pseudo-assignment adds edges to the method's [`graph::Graph`].
 
+mod access_path;
 mod address;
 mod annotated_call;
+mod bound;
 mod bridge;
 mod call;
 mod callee;
@@ -99,6 +101,8 @@ struct Lowerer<'a, 'f> {
     this: Option<Shape>,
     /// Where `return` puts its value.
     result: Option<Shape>,
+    /// Those of the call that was lowered last, for the entries of `List.of(a, b)`.
+    last_arguments: call::Operands,
     tested: SmallVec<[validator::Tested; 2]>,
     serves: entry::Serves,
     /// Whether the code has declared that its response is no page. `None` until it says anything.
@@ -132,6 +136,7 @@ impl<'a, 'f> Lowerer<'a, 'f> {
             this: None,
             result: None,
             serves: entry::Serves::Nothing,
+            last_arguments: SmallVec::new(),
             tested: SmallVec::new(),
             is_download: None,
             captured: Vec::new(),

@@ -1,12 +1,14 @@
 //! Lists the slots of a class that `infer` may annotate, each with the type that would take the annotation.
 
 use super::Lowerer;
+use super::bound::bound_declaration;
 use super::slots::Declaration;
 use crate::qualifier::Qualifier;
 use crate::slot::{Declared, Part, Slot};
 use crate::summary::OpenSlot;
 use tainttyper_java::info::{ClassInfo, MethodId};
-use tainttyper_java::ir::{ClassDecl, Modifiers, TypeRef, TypeRefKind};
+use tainttyper_java::ir::{ClassDecl, Modifiers, TypeParamDecl, TypeRef, TypeRefKind};
+use tainttyper_java::types::TypeVariable;
 
 impl Lowerer<'_, '_> {
     pub fn list_open_slots(&mut self, class: &ClassInfo, decl: &ClassDecl) {
@@ -15,6 +17,7 @@ impl Lowerer<'_, '_> {
         for (index, (field, field_decl)) in (0..).zip(class.fields.iter().zip(&decl.fields)) {
             let is_constant = field.constant.is_some() && !self.file.options.no_untainted_defaults;
             if !is_constant
+                && (self.file.options.no_untainted_defaults || !self.file.is_static_function(field))
                 && !field.modifiers.contains(Modifiers::ENUM_CONSTANT)
                 && self.file.entry_groups(&field.annotations).is_empty()
             {
@@ -42,6 +45,7 @@ impl Lowerer<'_, '_> {
             if method_decl.result.kind != TypeRefKind::Void {
                 self.list(&Declaration::result(id, method), &method_decl.result, is_public);
             }
+            self.list_bounds(class, Some(index), &method_decl.type_params, is_public);
             let has_receiver =
                 !method.modifiers.intersects(Modifiers::STATIC | Modifiers::GENERATED)
                     && method.name != "<init>"
@@ -60,6 +64,8 @@ impl Lowerer<'_, '_> {
             }
         }
 
+        self.list_bounds(class, None, &decl.type_params, is_exported);
+
         // The supertype of an anonymous class is solved, like the type of a local.
         if !decl.simple_name.is_empty() {
             let written =
@@ -68,6 +74,24 @@ impl Lowerer<'_, '_> {
                 if let Some(written) = written {
                     self.list(&Declaration::supertype(class, index), written, is_exported);
                 }
+            }
+        }
+    }
+
+    fn list_bounds(
+        &mut self,
+        class: &ClassInfo,
+        method: Option<u16>,
+        params: &[TypeParamDecl],
+        is_public: bool,
+    ) {
+        for (index, param) in (0..).zip(params) {
+            let declaration =
+                bound_declaration(class, TypeVariable { class: class.name, method, index });
+            if let Some((declaration, written)) = declaration.zip(param.bounds.first())
+                && self.file.has_own_arguments(declaration.ty)
+            {
+                self.list(&declaration, written, is_public);
             }
         }
     }
@@ -85,7 +109,7 @@ impl Lowerer<'_, '_> {
             let is_open = info.declared == Declared::Default
                 && match info.slot.part {
                     Part::Param(_) => true,
-                    Part::Extends if position.path.is_empty() => false,
+                    Part::Extends | Part::Bound(_) if position.path.is_empty() => false,
                     // Elsewhere a type variable's qualifier comes from its use.
                     _ => position.variable.is_none(),
                 };

@@ -63,13 +63,35 @@ pub fn safe_within(low: u8, high: u8) -> Kinds {
 }
 
 pub fn safe_without(removed: Characters) -> Kinds {
-    if removed.is_empty() { Kinds::empty() } else { safe_with(!removed) }
+    if removed.is_empty() {
+        Kinds::empty()
+    } else {
+        safe_with(!removed) - unsafe_with_dots(!removed)
+    }
 }
 
 /// The kinds that a string is safe for if the whole of it matches.
 pub fn safe_if_matched(pattern: &str) -> Kinds {
     let Some(pattern) = parse(pattern) else { return Kinds::empty() };
-    safe_with(admitted(&pattern))
+    safe_with(admitted(&pattern)) - unsafe_with_dots(freely_admitted(&pattern))
+}
+
+/// With dots of its own choosing, a name can be any host or any class.
+fn unsafe_with_dots(chosen: Characters) -> Kinds {
+    if chosen.intersects(Characters::of(".@")) {
+        Kinds::SSRF | Kinds::REDIRECT | Kinds::CODE | Kinds::GENERAL
+    } else {
+        Kinds::empty()
+    }
+}
+
+/// The characters of a match that the pattern does not dictate.
+fn freely_admitted(pattern: &Hir) -> Characters {
+    match pattern.kind() {
+        HirKind::Class(_) => admitted(pattern),
+        HirKind::Repetition(repetition) if repetition.max != Some(1) => admitted(pattern),
+        kind => kind.subs().iter().map(freely_admitted).collect(),
+    }
 }
 
 /// The characters of which none is left after every match is replaced.
@@ -184,6 +206,8 @@ mod tests {
         assert!(!safe_if_matched("[^<>]*").contains(Kinds::XSS));
         assert!(!safe_if_matched("[a-z./]+").contains(Kinds::PATH));
         assert!(safe_if_matched("[a-z./]+").contains(Kinds::XSS));
+        assert!(!safe_if_matched("[a-z0-9.-]+").contains(Kinds::SSRF));
+        assert!(safe_if_matched("[a-z0-9.-]+").contains(Kinds::SQL | Kinds::PATH));
         assert!(!safe_if_matched("[a-z0-9 ]+").contains(Kinds::SQL));
     }
 

@@ -159,8 +159,9 @@ impl Lowerer<'_, '_> {
 
         let mut read = Some(self.graph.node(read, pos));
         if let Some(variable) = position.variable {
+            shape = self.as_its_bound(variable, shape, pos);
             shape.traits |= Traits::PARAMETRIC;
-            let unsafe_kinds = !self.bound_demand(variable).0;
+            let unsafe_kinds = !self.file.safe_by_bound(variable);
             read = self.graph.filtered(read, Filter::of(unsafe_kinds));
         }
         if !is_top && info.declared == Declared::Default {
@@ -208,31 +209,17 @@ impl Lowerer<'_, '_> {
         let (read, write) = (Some(self.graph.node(read, pos)), self.graph.node(write, pos));
         let is_given = matches!(access, Access::Get | Access::Receive | Access::Take(_));
         let overrules = is_given && written.is_some();
-        let read = self.graph.filtered(read, if overrules { Filter::ALL } else { Filter::SCAN });
+        // The method can append to a `W extends Appendable`, as to any buffer.
+        let is_buffer = !is_given
+            && position.variable.is_some_and(|variable| self.file.is_bounded_by_buffer(variable));
+        let read = self
+            .graph
+            .filtered(read, if overrules || is_buffer { Filter::ALL } else { Filter::SCAN });
         let port = self.heap.port(read, write, Filter::ALL);
         if overrules && binding.arity == 0 {
             return binding.at(port);
         }
         self.map_places(binding, &mut |this, part| this.either(part.place, port))
-    }
-
-    /// The kinds that a type variable's bound is declared safe for, and that bound's slot.
-    pub fn bound_demand(&mut self, variable: TypeVariable) -> (Kinds, Option<SlotInfo>) {
-        let Some(class) = &self.file.facts(variable.class).info else {
-            return (Kinds::empty(), None);
-        };
-        let Some(param) = hierarchy::type_param(class, variable) else {
-            return (Kinds::empty(), None);
-        };
-        let written =
-            param.bounds.iter().filter_map(|bound| Qualifier::at(&bound.annotations, &[]));
-        let Some(qualifier @ Qualifier::Untainted(safe)) = written.reduce(Qualifier::and) else {
-            return (Kinds::empty(), None);
-        };
-        let member = variable.method.unwrap_or(Slot::NO_MEMBER);
-        let slot =
-            plain_slot(variable.class, member, Part::Bound(variable.index as u8), param.name);
-        (safe, Some(SlotInfo { declared: Declared::Written(qualifier), ..slot }))
     }
 
     /// A slot about a type variable that only the analysis fills.

@@ -232,6 +232,7 @@ impl<'a> Lowerer<'a, '_> {
             }
         }
 
+        self.env.guarded_paths.clear();
         self.heap.end_stretch();
         let mark = self.heap.mark();
         let older = self.heap.cell_count();

@@ -3,7 +3,7 @@
 use super::field::follows_initializer;
 use super::file::KNOWN;
 use super::graph::{Filter, SiteId};
-use super::guard::Guard;
+use super::guard::{Guard, Subject};
 use super::heap::{Place, Put};
 use super::shape::Shape;
 use super::slots::plain_slot;
@@ -84,14 +84,23 @@ impl<'a> Lowerer<'a, '_> {
                     self.guards.of_matchers.remove(&made);
                     return;
                 }
-                self.add_guard(id, Some(guard));
+                // Nothing has watched over a path since the matcher was made.
+                self.add_guard(
+                    id,
+                    Some(guard).filter(|guard| {
+                        made == matcher || matches!(guard.subject, Subject::Local(..))
+                    }),
+                );
                 // Its groups are parts of what matched.
                 let local = self
                     .local_of(matcher)
                     .and_then(|local| Some((local, self.assignment_of(local)?)));
                 self.add_guard(
                     id,
-                    local.map(|(local, assignment)| Guard { local, assignment, ..guard }),
+                    local.map(|(local, assignment)| Guard {
+                        subject: Subject::Local(local, assignment),
+                        ..guard
+                    }),
                 );
             }
             _ => {}
