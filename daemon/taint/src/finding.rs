@@ -41,11 +41,15 @@ pub struct Step {
 }
 
 impl Finding {
+    pub(crate) const MOST_NAMED_SINKS: usize = 5;
+
     /// A headline that stands alone. `code` is the source text at the finding's position.
     pub fn message(&self, code: &str) -> String {
-        let sinks: Vec<String> = self.sinks_behind.iter().map(SlotInfo::describe).collect();
+        let named = self.sinks_behind.iter().take(Self::MOST_NAMED_SINKS);
+        let sinks: Vec<String> = named.map(SlotInfo::describe).collect();
         let lead_in = if sinks.is_empty() { "" } else { "; from there it reaches " };
-        self.headline(code) + lead_in + &sinks.join(", ")
+        let rest = if sinks.len() < self.sinks_behind.len() { " and more" } else { "" };
+        self.headline(code) + lead_in + &sinks.join(", ") + rest
     }
 
     fn headline(&self, code: &str) -> String {

@@ -15,8 +15,8 @@ use tainttyper_java::Name;
 use tainttyper_java::info::MethodId;
 use tainttyper_java::ir::{ClassDecl, Expr, Modifiers};
 
-/// An error names so many sinks at most.
-const MAX_SINKS: usize = 5;
+/// One more than a message names, so that it can tell whether there are others.
+const MAX_SINKS: usize = Finding::MOST_NAMED_SINKS + 1;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sink {
@@ -30,7 +30,7 @@ pub(super) fn annotations(
     graph: &Graph,
     state: &State,
 ) -> Vec<Annotation> {
-    let supplies = Supplies::new(files);
+    let supplies = Supplies::new(files, variables);
     let annotation = |(cell, qualifier): (Vertex, Qualifier)| {
         let (cell, variable) = (graph.cell(cell), variables.of(graph.cell(cell)));
         let file = variables.all[cell.variable.unwrap_or_default() as usize].0;
@@ -61,20 +61,18 @@ pub(super) fn annotations(
 }
 
 /// The members that some code in the sources gives a value to.
-#[derive(Default)]
-struct Supplies {
+struct Supplies<'a> {
     called: FxHashSet<MethodId>,
-    implemented: FxHashSet<MethodId>,
+    implemented: &'a FxHashSet<MethodId>,
     assigned: FxHashSet<(Name, u16)>,
 }
 
-impl Supplies {
-    fn new(files: &[File]) -> Supplies {
-        let mut supplies = Supplies::default();
+impl<'a> Supplies<'a> {
+    fn new(files: &[File], variables: &'a Variables) -> Supplies<'a> {
+        let (called, assigned) = Default::default();
+        let mut supplies = Supplies { called, assigned, implemented: &variables.implemented };
         for file in files {
-            supplies.implemented.extend(&file.summary.implemented);
             for summary in &file.summary.summaries {
-                supplies.implemented.insert(summary.method);
                 let calls = summary.calls.iter().map(|call| call.method);
                 supplies.called.extend(calls.filter(|&method| method != summary.method));
                 let written = summary.nodes.iter().filter_map(|node| match node.kind {
@@ -153,7 +151,9 @@ pub(super) fn remaining(findings: Vec<Finding>, graph: &Graph, state: &State) ->
 }
 
 fn add_sink(sinks: &mut Vec<Sink>, sink: Sink) {
-    if sinks.len() < MAX_SINKS && sinks.iter().all(|known| known.slot.slot != sink.slot.slot) {
+    // Overloads would read the same.
+    let name = |Sink { slot, .. }: &Sink| (slot.slot.class, slot.member_name, slot.slot.part);
+    if sinks.len() < MAX_SINKS && sinks.iter().all(|known| name(known) != name(&sink)) {
         sinks.push(sink);
     }
 }

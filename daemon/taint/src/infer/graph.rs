@@ -6,9 +6,11 @@ use crate::finding::At;
 use crate::kind::Kinds;
 use crate::options::Enabled;
 use crate::qualifier::Qualifier;
-use crate::slot::{Declared, Slot, SlotInfo};
+use crate::slot::{Declared, Part, Slot, SlotInfo};
 use crate::summary::{self, FileSummary, Mode, NodeId, NodeKind, Rule, Summary};
 use rustc_hash::FxHashMap;
+use tainttyper_java::edit::Target;
+use tainttyper_java::info::MethodId;
 use tainttyper_java::ir::Pos;
 
 /// The first vertices are the cells.
@@ -95,7 +97,7 @@ impl Graph {
         for (index, (file, cell_of)) in (0..).zip(files.iter().zip(&cells_by_file)) {
             builder.site_ids.clear();
             for summary in &file.summary.summaries {
-                builder.add(&Part {
+                builder.add(&Body {
                     index,
                     is_context: file.is_context,
                     file: file.summary,
@@ -104,6 +106,7 @@ impl Graph {
                 });
             }
         }
+        builder.add_absent_bodies(variables);
         let Builder { roles, sites, flows, edges, .. } = builder;
         Graph {
             enabled: settings.enabled,
@@ -215,7 +218,7 @@ impl Cell {
 }
 
 /// One summary, in its file.
-struct Part<'a> {
+struct Body<'a> {
     index: u32,
     is_context: bool,
     file: &'a FileSummary,
@@ -239,26 +242,56 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    fn add(&mut self, part: &Part) {
-        let summary = part.summary;
+    fn add(&mut self, body: &Body) {
+        let summary = body.summary;
         self.vertices.clear();
         self.vertices.resize(summary.nodes.len(), None);
         self.outcomes.clear();
         let checked = || summary.edges.iter().filter(|edge| edge.mode.contains(Mode::CHECK));
         for edge in checked() {
-            let from = self.vertex(part, edge.from);
+            let from = self.vertex(body, edge.from);
             if summary.kind(edge.to).takes() {
-                self.add_flow(part, from, edge);
+                self.add_flow(body, from, edge);
             } else {
-                let to = self.vertex(part, edge.to);
+                let to = self.vertex(body, edge.to);
                 self.edges.push(Edge { from, to, kinds: edge.kinds });
             }
         }
         self.outcomes.sort_unstable();
         for edge in checked() {
-            if let Some(to) = self.argument(part, edge.to) {
-                let from = self.vertex(part, edge.from);
+            if let Some(to) = self.argument(body, edge.to) {
+                let from = self.vertex(body, edge.from);
                 self.edges.push(Edge { from, to, kinds: edge.kinds });
+            }
+        }
+    }
+
+    /// A method that nothing in the sources implements may return its arguments, as a library's does.
+    fn add_absent_bodies(&mut self, variables: &Variables) {
+        let mut absent: Vec<(MethodId, Vertex)> = Vec::new();
+        for (vertex, cell) in (0..).zip(self.cells) {
+            let method =
+                cell.info.slot.method().filter(|method| !variables.implemented.contains(method));
+            absent.extend(method.map(|method| (method, vertex)));
+        }
+        absent.sort_unstable();
+        let cell = |vertex: Vertex| &self.cells[vertex as usize];
+        for method in absent.chunk_by(|a, b| a.0 == b.0) {
+            let vertices = method.iter().map(|&(_, vertex)| vertex);
+            let params =
+                vertices.clone().filter(|&it| matches!(cell(it).info.slot.part, Part::Param(_)));
+            for to in vertices.filter(|&it| cell(it).info.slot.part == Part::Result) {
+                let Some((file, variable)) =
+                    cell(to).variable.map(|index| variables.all[index as usize])
+                else {
+                    continue;
+                };
+                let (Target::Type(pos) | Target::Receiver(pos)) = variable.target;
+                let (site, all) = (self.sites.len() as SiteId, Kinds::all());
+                self.sites.push((At { file, pos }, Rule::Return));
+                let flow =
+                    |from| Flow { from, to, site, kinds: all, hidden: all, way: Way::Assign };
+                self.flows.extend(params.clone().map(flow));
             }
         }
     }
@@ -275,16 +308,16 @@ impl Builder<'_> {
         to
     }
 
-    fn vertex(&mut self, part: &Part, node: NodeId) -> Vertex {
+    fn vertex(&mut self, body: &Body, node: NodeId) -> Vertex {
         // A witness may be guarded in turn, to any depth.
         let mut waiting = Vec::new();
         let mut next = node;
         while let (NodeKind::Guarded { witness }, None) =
-            (part.summary.kind(next), self.vertices[next as usize])
+            (body.summary.kind(next), self.vertices[next as usize])
         {
             waiting.push(std::mem::replace(&mut next, witness));
         }
-        let mut vertex = self.unguarded_vertex(part, next);
+        let mut vertex = self.unguarded_vertex(body, next);
         while let Some(guarded) = waiting.pop() {
             vertex = self.new_vertex(Role::Guarded { witness: vertex });
             self.vertices[guarded as usize] = Some(vertex);
@@ -292,23 +325,23 @@ impl Builder<'_> {
         vertex
     }
 
-    fn unguarded_vertex(&mut self, part: &Part, node: NodeId) -> Vertex {
+    fn unguarded_vertex(&mut self, body: &Body, node: NodeId) -> Vertex {
         if let Some(known) = self.vertices[node as usize] {
             return known;
         }
         let tainted = self.cells.len() as Vertex;
-        let vertex = match part.summary.kind(node) {
+        let vertex = match body.summary.kind(node) {
             NodeKind::Source { groups, .. } if self.enabled.is_source(groups) => tainted,
             NodeKind::Unknown(_) => tainted,
             NodeKind::Outcome { call, slot }
-                if self.cells[part.cell_of[slot as usize] as usize].may_be_poly =>
+                if self.cells[body.cell_of[slot as usize] as usize].may_be_poly =>
             {
-                let outcome = self.new_vertex(Role::Outcome(part.cell_of[slot as usize]));
+                let outcome = self.new_vertex(Role::Outcome(body.cell_of[slot as usize]));
                 self.outcomes.push((call, outcome));
                 outcome
             }
             NodeKind::Read(slot) | NodeKind::Changed(slot) | NodeKind::Outcome { slot, .. } => {
-                part.cell_of[slot as usize]
+                body.cell_of[slot as usize]
             }
             NodeKind::Decoded => self.new_vertex(Role::Decoded),
             _ => self.new_vertex(Role::Join),
@@ -317,9 +350,9 @@ impl Builder<'_> {
     }
 
     /// The vertex of a node that is an argument, if `@PolyTaint` could carry it to an outcome.
-    fn argument(&mut self, part: &Part, node: NodeId) -> Option<Vertex> {
-        let NodeKind::Argument { call, slot, .. } = part.summary.kind(node) else { return None };
-        let cell = part.cell_of[slot as usize];
+    fn argument(&mut self, body: &Body, node: NodeId) -> Option<Vertex> {
+        let NodeKind::Argument { call, slot, .. } = body.summary.kind(node) else { return None };
+        let cell = body.cell_of[slot as usize];
         let start = self.outcomes.partition_point(|(other, _)| *other < call);
         let end = self.outcomes.partition_point(|(other, _)| *other <= call);
         if self.vertices[node as usize].is_none()
@@ -338,12 +371,12 @@ impl Builder<'_> {
         self.vertices[node as usize]
     }
 
-    fn add_flow(&mut self, part: &Part, from: Vertex, edge: &summary::Edge) {
-        let target = part.summary.kind(edge.to);
+    fn add_flow(&mut self, body: &Body, from: Vertex, edge: &summary::Edge) {
+        let target = body.summary.kind(edge.to);
         let Some(slot) = target.slot() else { return };
-        let (to, kinds) = (part.cell_of[slot as usize], edge.kinds);
+        let (to, kinds) = (body.cell_of[slot as usize], edge.kinds);
         let way = match target {
-            _ if target.defines(part.file.slot(slot)) => Way::Define,
+            _ if target.defines(body.file.slot(slot)) => Way::Define,
             NodeKind::Argument { .. } => Way::Pass,
             NodeKind::Sink(_) => Way::Sink,
             _ => Way::Assign,
@@ -351,13 +384,13 @@ impl Builder<'_> {
         if way == Way::Define {
             self.edges.push(Edge { from, to, kinds });
         }
-        let site = part.summary.sites.get(edge.site as usize);
+        let site = body.summary.sites.get(edge.site as usize);
         let Some(site) = site.filter(|_| !self.cells[to as usize].accepts_everything()) else {
             return;
         };
-        let hidden = if part.is_context { Kinds::all() } else { site.suppressed };
+        let hidden = if body.is_context { Kinds::all() } else { site.suppressed };
         let site = *self.site_ids.entry((site.pos, site.rule)).or_insert_with(|| {
-            self.sites.push((At { file: part.index, pos: site.pos }, site.rule));
+            self.sites.push((At { file: body.index, pos: site.pos }, site.rule));
             self.sites.len() as SiteId - 1
         });
         self.flows.push(Flow { from, to, site, kinds, hidden, way });

@@ -11,12 +11,13 @@ use rustc_hash::FxHashMap;
 /// What an answer costs, the gravest first.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Cost {
-    hidden_errors: u32,
     errors: u32,
     annotations: u32,
     /// The paper prefers `@PolyTaint` on a result, since it leaves future callers free.
     plain_results: u32,
     kinded: u32,
+    /// No saving makes up for one more of these.
+    hidden_errors: u32,
 }
 
 impl Cost {
@@ -51,7 +52,10 @@ pub fn merge(graph: &Graph, own: &mut State, other: &State, takes_ties: bool) {
     }
     for member in 0..parts.vertices.len() {
         let [kept, taken] = costs[parts.root(member)];
-        if taken < kept || (takes_ties && taken == kept) {
+        let order = Cost { hidden_errors: kept.hidden_errors, ..taken }.cmp(&kept);
+        if taken.hidden_errors <= kept.hidden_errors
+            && (order.is_lt() || (takes_ties && order.is_eq()))
+        {
             own.copy(other, parts.vertices[member]);
         }
     }

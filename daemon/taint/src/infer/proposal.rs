@@ -12,7 +12,8 @@ use crate::kind::Kinds;
 use crate::qualifier::Qualifier;
 use crate::slot::Declared;
 use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
+use std::ops::Range;
 
 /// What the cuts of one search share.
 pub struct Problem<'a> {
@@ -55,42 +56,59 @@ struct Point {
 
 /// One of the things that a point's taint is the union of.
 #[derive(Clone, Copy)]
-struct Input {
-    from: Point,
+struct Input<P = Point> {
+    from: P,
     kinds: Kinds,
     /// Where it can be cut, at the price of an error.
     site: Option<SiteId>,
 }
 
-/// The kinds that each point would have to be free of. Its number is its vertex in the network.
-#[derive(Default)]
-struct Wanted {
+/// The points that a cut has come upon. A point's number is its vertex in the network, and the first stands for
+/// the sink, whose inputs are the errors to remove.
+struct Region {
     numbers: FxHashMap<Point, u32>,
-    points: Vec<(Point, Kinds)>,
+    members: Vec<Member>,
+    inputs: Vec<Input<u32>>,
 }
 
-impl Wanted {
-    fn each(&self) -> impl Iterator<Item = (u32, Point, Kinds)> {
-        (SINK + 1..).zip(&self.points).map(|(number, &(point, kinds))| (number, point, kinds))
+struct Member {
+    point: Point,
+    fixed_taint: Kinds,
+    /// A range of [`Region::inputs`], once they are known.
+    inputs: Option<Range<usize>>,
+}
+
+impl Region {
+    /// Those that can bring one of these kinds.
+    fn inputs_of(&self, number: u32, kinds: Kinds) -> impl Iterator<Item = &Input<u32>> {
+        let inputs = &self.inputs[self.members[number as usize].inputs.clone().unwrap_or_default()];
+        inputs.iter().filter(move |input| input.kinds.intersects(kinds))
+    }
+
+    /// The points that something is wanted of.
+    fn each<'a>(&'a self, wanted: &'a [Kinds]) -> impl Iterator<Item = (u32, &'a Member, Kinds)> {
+        let members = (0..)
+            .zip(&self.members)
+            .zip(wanted)
+            .map(|((number, member), &kinds)| (number, member, kinds));
+        members.filter(|(.., kinds)| !kinds.is_empty())
     }
 }
 
 pub fn propose(problem: &Problem, plan: Plan) -> Proposal {
     let cutter = Cutter { graph: problem.graph, problem, plan };
-    let roots = cutter.roots();
-    let wanted = cutter.wanted(&roots, |_| true);
-    let (mut network, links) = cutter.network(&roots, &wanted);
+    let mut region = cutter.errors_to_remove();
+    let wanted = cutter.wanted(&mut region, |_| true);
+    let (mut network, links) = cutter.network(&region, &wanted);
     let is_clean = network.cut();
-    let is_clean =
-        |point| wanted.numbers.get(&point).is_some_and(|&number| is_clean[number as usize]);
     // What lies behind a remaining error no longer asks for anything.
-    let needed = cutter.wanted(&roots, is_clean);
+    let needed = cutter.wanted(&mut region, |number| is_clean[number as usize]);
     let contested =
         links.into_iter().filter(|&(arc, _)| network.flow(arc) > 0).map(|(_, cell)| cell);
     Proposal {
-        changes: cutter.changes(&needed),
+        changes: cutter.changes(&region, &needed),
         contested: contested.collect(),
-        size: wanted.points.len(),
+        size: region.members.len(),
     }
 }
 
@@ -101,8 +119,11 @@ struct Cutter<'a> {
 }
 
 impl Cutter<'_> {
-    fn roots(&self) -> Vec<Input> {
-        let mut roots = Vec::new();
+    fn errors_to_remove(&self) -> Region {
+        let point = Point { vertex: Vertex::MAX, excuses_poly: false };
+        let sink = Member { point, fixed_taint: Kinds::empty(), inputs: None };
+        let mut region =
+            Region { numbers: FxHashMap::default(), members: vec![sink], inputs: Vec::new() };
         for (flow, demand) in
             self.problem.errors.iter().filter(|(flow, _)| !(self.plan.is_lost)(flow.site))
         {
@@ -111,10 +132,30 @@ impl Cutter<'_> {
                 [(false, demand.poly), (true, demand.always - demand.poly)]
             {
                 let from = self.point(flow.from, excuses_poly);
-                roots.push(Input { from, kinds: kinds & demanded, site: Some(flow.site) });
+                self.add_input(
+                    &mut region,
+                    Input { from, kinds: kinds & demanded, site: Some(flow.site) },
+                );
             }
         }
-        roots
+        region.members[SINK as usize].inputs = Some(0..region.inputs.len());
+        region
+    }
+
+    fn add_input(&self, region: &mut Region, Input { from: point, kinds, site }: Input) {
+        let taint = Self::taint(self.plan.base, point);
+        if !kinds.intersects(taint) {
+            return;
+        }
+        let from = *region.numbers.entry(point).or_insert_with(|| {
+            region.members.push(Member {
+                point,
+                fixed_taint: self.fixed_taint(point),
+                inputs: None,
+            });
+            region.members.len() as u32 - 1
+        });
+        region.inputs.push(Input { from, kinds: kinds & taint, site });
     }
 
     fn suppliers(&self, cell: Vertex) -> Option<&Suppliers> {
@@ -157,24 +198,31 @@ impl Cutter<'_> {
         }
     }
 
-    fn wanted(&self, roots: &[Input], admits: impl Fn(Point) -> bool) -> Wanted {
-        let mut wanted = Wanted::default();
-        let mut pending: Vec<(Point, Kinds)> =
-            roots.iter().rev().map(|root| (root.from, root.kinds)).collect();
-        while let Some((point, kinds)) = pending.pop() {
-            let kinds = kinds & Self::taint(self.plan.base, point);
-            if kinds.is_empty() || !admits(point) {
+    /// For each point, the kinds that it would have to be free of.
+    fn wanted(&self, region: &mut Region, admits: impl Fn(u32) -> bool) -> Vec<Kinds> {
+        let (mut wanted, mut is_queued) = (vec![Kinds::all()], vec![true]);
+        let mut queue = VecDeque::from([SINK]);
+        while let Some(number) = queue.pop_front() {
+            let (member, kinds) = (&region.members[number as usize], wanted[number as usize]);
+            is_queued[number as usize] = false;
+            if kinds.intersects(member.fixed_taint) {
                 continue;
             }
-            let number = *wanted.numbers.entry(point).or_insert_with(|| {
-                wanted.points.push((point, Kinds::empty()));
-                wanted.points.len() as u32
-            });
-            let known = &mut wanted.points[number as usize - 1].1;
-            let new = self.widened(point, kinds) - *known;
-            *known |= new;
-            if !new.is_empty() && !known.intersects(self.fixed_taint(point)) {
-                self.inputs(point, &mut |input| pending.push((input.from, new & input.kinds)));
+            if member.inputs.is_none() {
+                let start = region.inputs.len();
+                self.inputs(member.point, &mut |input| self.add_input(region, input));
+                region.members[number as usize].inputs = Some(start..region.inputs.len());
+            }
+            wanted.resize(region.members.len(), Kinds::empty());
+            is_queued.resize(region.members.len(), false);
+            for input in region.inputs_of(number, kinds).filter(|input| admits(input.from)) {
+                let (from, asked) = (input.from as usize, kinds & input.kinds);
+                if !wanted[from].contains(asked) {
+                    wanted[from] |= self.widened(region.members[from].point, asked);
+                    queue.extend(
+                        (!std::mem::replace(&mut is_queued[from], true)).then_some(input.from),
+                    );
+                }
             }
         }
         wanted
@@ -211,12 +259,8 @@ impl Cutter<'_> {
                 Way::Pass if point.excuses_poly => false,
                 _ => !(self.plan.is_lost)(flow.site) || !flow.hidden.is_empty(),
             };
-            match (is_checked, may_change) {
-                (false, _) => {}
-                (true, true) => {
-                    visit(input(flow.from, flow.kinds, flow.hidden.is_empty().then_some(flow.site)))
-                }
-                (true, false) => visit(input(flow.from, flow.kinds - flow.hidden, Some(flow.site))),
+            if is_checked {
+                visit(input(flow.from, flow.kinds, flow.hidden.is_empty().then_some(flow.site)));
             }
         }
     }
@@ -249,37 +293,28 @@ impl Cutter<'_> {
     }
 
     /// Also gives the arcs that stand for a candidate's being `@PolyTaint`.
-    fn network(&self, roots: &[Input], wanted: &Wanted) -> (Network, Vec<(usize, Vertex)>) {
-        let mut network = Network::new(wanted.points.len() + 1);
+    fn network(&self, region: &Region, wanted: &[Kinds]) -> (Network, Vec<(usize, Vertex)>) {
+        let mut network = Network::new(region.members.len());
         let (mut at_sites, mut links) = (Vec::new(), Vec::new());
-        let number = |input: Input, kinds: Kinds| {
-            let matters = (input.kinds & kinds).intersects(Self::taint(self.plan.base, input.from));
-            matters.then(|| wanted.numbers[&input.from])
-        };
-        at_sites.extend(
-            roots.iter().filter_map(|&root| Some((root.site?, SINK, number(root, root.kinds)?))),
-        );
-        for (to, point, kinds) in wanted.each() {
-            if kinds.intersects(self.fixed_taint(point)) {
+        for (to, member, kinds) in region.each(wanted) {
+            if kinds.intersects(member.fixed_taint) {
                 network.make_source(to);
                 continue;
             }
-            self.inputs(point, &mut |input| match (number(input, kinds), input.site) {
-                (Some(from), Some(site)) => at_sites.push((site, to, from)),
-                (Some(from), None) => {
-                    let arc = network.add_arc(from, to, UNLIMITED);
-                    match (self.graph.role(input.from.vertex), self.graph.role(point.vertex)) {
-                        (Role::Argument(given), Role::Outcome(taken)) => {
-                            links.extend([(arc, given), (arc, taken)])
-                        }
-                        (_, Role::Outcome(taken)) if input.from.excuses_poly => {
-                            links.push((arc, taken))
-                        }
-                        _ => {}
+            for input in region.inputs_of(to, kinds) {
+                if let Some(site) = input.site {
+                    at_sites.push((site, to, input.from));
+                    continue;
+                }
+                let arc = network.add_arc(input.from, to, UNLIMITED);
+                if let Role::Outcome(taken) = self.graph.role(member.point.vertex) {
+                    let from = region.members[input.from as usize].point;
+                    match self.graph.role(from.vertex) {
+                        Role::Argument(given) => links.extend([(arc, given), (arc, taken)]),
+                        _ => links.extend(from.excuses_poly.then_some((arc, taken))),
                     }
                 }
-                (None, _) => {}
-            });
+            }
         }
         at_sites.sort_unstable();
         at_sites.dedup();
@@ -287,14 +322,17 @@ impl Cutter<'_> {
         (network, links)
     }
 
-    fn changes(&self, needed: &Wanted) -> Vec<Change> {
+    fn changes(&self, region: &Region, needed: &[Kinds]) -> Vec<Change> {
+        let is_needed = |point: &Point| {
+            region.numbers.get(point).is_some_and(|&number| !needed[number as usize].is_empty())
+        };
         let mut chosen = BTreeMap::<Vertex, Qualifier>::new();
-        for (_, point, kinds) in needed.each() {
+        for (_, &Member { point, .. }, kinds) in region.each(needed).skip(1) {
             let cell = point.vertex;
             if self.graph.role(cell) != Role::Cell || !self.graph.cell(cell).is_open {
                 continue;
             }
-            if self.follows_definers(cell) && !self.overrules_definer(cell, kinds, needed) {
+            if self.follows_definers(cell) && !self.overrules_definer(cell, kinds, is_needed) {
                 continue;
             }
             let new = if point.excuses_poly {
@@ -313,11 +351,15 @@ impl Cutter<'_> {
     }
 
     /// A solved cell needs an annotation only where the cut passes its initializer.
-    fn overrules_definer(&self, cell: Vertex, kinds: Kinds, needed: &Wanted) -> bool {
+    fn overrules_definer(
+        &self,
+        cell: Vertex,
+        kinds: Kinds,
+        is_needed: impl Fn(&Point) -> bool,
+    ) -> bool {
         self.graph.flows_to(cell).filter(|flow| flow.way == Way::Define).any(|flow| {
             let from = self.point(flow.from, false);
-            Self::taint(self.plan.base, from).intersects(kinds & flow.kinds)
-                && !needed.numbers.contains_key(&from)
+            Self::taint(self.plan.base, from).intersects(kinds & flow.kinds) && !is_needed(&from)
         })
     }
 }

@@ -5,44 +5,39 @@ use super::graph::{Flow, Graph, Role, SiteId, Vertex};
 use super::merge::merge;
 use super::poly::Candidates;
 use super::proposal::{Plan, Problem, Proposal, propose};
-use super::state::{Change, State, Verdict, shown};
+use super::state::{Change, State, shown};
 use crate::kind::Kinds;
 use crate::qualifier::Qualifier;
 use crate::slot::Part;
 use rustc_hash::FxHashSet;
 use tainttyper_java::info::MethodId;
 
-/// Doubtful candidates for `@PolyTaint` are tried the other way in at most so many cuts, and in fewer if
-/// those would look at more vertices than this together.
-const MAX_TRIALS: usize = 24;
-const TRIAL_VERTICES: usize = 100_000;
+/// Effort is counted in the vertices that cuts look at. Up to this much, everything is tried.
+const FREE_EFFORT: usize = 30_000;
+/// Beyond it, a search that has found something begins new attempts until it has spent so many first cuts.
+const EFFORT_IN_CUTS: usize = 6;
+/// The number of cuts in which doubtful candidates for `@PolyTaint` are tried the other way.
+const TRIALS: std::ops::RangeInclusive<usize> = 2..=24;
 
 const PLAIN: Qualifier = Qualifier::Untainted(Kinds::all());
 
 /// Adds annotations to `start`, if that removes errors. `None` if it was cancelled.
 pub fn improve(graph: &Graph, start: &State, is_cancelled: &dyn Fn() -> bool) -> Option<State> {
     let (problem, doomed) = problem(graph, start);
-    let mut search = Search { problem: &problem, start, best: start.clone(), doomed, is_cancelled };
-    let has_poly = !problem.candidates.is_empty();
-    let first = search.attempt(&Attempt::default())?;
-    if has_poly {
-        search.attempt(&Attempt { poly: Poly::Never, ..Attempt::default() })?;
-        search.try_poly_the_other_way(first)?;
-    }
-    let usual = Attempt { poly: Poly::AsBest(&[]), ..Attempt::default() };
-    search.attempt(&Attempt { prefers_tested_value: true, ..usual })?;
-    for keeps_errors in [false, true] {
-        search.attempt(&Attempt { is_by_kind: true, keeps_errors, ..usual })?;
-        if has_poly {
-            search.attempt(&Attempt {
-                is_by_kind: true,
-                keeps_errors,
-                poly: Poly::Never,
-                ..usual
-            })?;
-        }
-    }
-    search.attempt(&Attempt { keeps_errors: true, ..usual })?;
+    let demands = problem.errors.iter().map(|(_, demand)| demand.always & graph.enabled.taint());
+    let kinds = demands
+        .map(|kinds| if kinds.contains(Kinds::GENERAL) { Kinds::GENERAL } else { kinds })
+        .collect();
+    let mut search = Search {
+        problem: &problem,
+        start,
+        best: start.clone(),
+        doomed,
+        kinds,
+        effort: 0,
+        is_cancelled,
+    };
+    search.run()?;
     let mut best = search.best;
     let widened = widened(graph, &best);
     merge(graph, &mut best, &widened, true);
@@ -88,27 +83,64 @@ struct Search<'a> {
     start: &'a State,
     best: State,
     doomed: FxHashSet<SiteId>,
+    /// The kinds that the errors are reported as.
+    kinds: Kinds,
+    effort: usize,
     is_cancelled: &'a dyn Fn() -> bool,
 }
 
 impl Search<'_> {
+    fn run(&mut self) -> Option<()> {
+        let has_poly = !self.problem.candidates.is_empty();
+        let usual = Attempt { poly: Poly::AsBest(&[]), ..Attempt::default() };
+        let by_kind = Attempt { is_by_kind: true, ..usual };
+        let first = self.attempt(&Attempt::default())?;
+        if has_poly {
+            self.attempt(&Attempt { poly: Poly::Never, ..usual })?;
+        }
+        let has_gained = self.best.differences(self.start).next().is_some();
+        let limit = FREE_EFFORT.max(if has_gained { EFFORT_IN_CUTS * first.size } else { 0 });
+        if has_poly && self.effort + first.size < limit {
+            self.try_poly_the_other_way(&first)?;
+        }
+        let further = [
+            Attempt { poly: Poly::Never, ..by_kind },
+            by_kind,
+            Attempt { prefers_tested_value: true, ..usual },
+            Attempt { poly: Poly::Never, keeps_errors: true, ..by_kind },
+        ];
+        for attempt in &further {
+            if self.effort + first.size < limit {
+                self.attempt(attempt)?;
+            }
+        }
+        // These look only at what is annotated.
+        for attempt in [by_kind, usual] {
+            self.attempt(&Attempt { keeps_errors: true, ..attempt })?;
+        }
+        Some(())
+    }
+
     /// Gives the last cut that it made.
     fn attempt(&mut self, attempt: &Attempt) -> Option<Proposal> {
         let graph = self.problem.graph;
-        let demanded: Kinds = self.problem.errors.iter().map(|(_, demand)| demand.always).collect();
-        let steps: Vec<Kinds> = match attempt.is_by_kind {
-            true => (demanded & graph.enabled.taint()).iter().collect(),
-            false => vec![Kinds::all()],
-        };
-        let (mut state, mut done, mut last) =
-            (self.start.clone(), Kinds::empty(), Proposal::default());
-        for kinds in steps {
+        let mut lost = self.doomed.clone();
+        if attempt.keeps_errors {
+            lost.extend(self.erring(&self.best, Kinds::all()));
+        }
+        let steps =
+            if attempt.is_by_kind { self.kinds.iter().collect() } else { vec![Kinds::all()] };
+        let (mut state, mut last) = (self.start.clone(), Proposal::default());
+        for (done, &kinds) in steps.iter().enumerate() {
             if (self.is_cancelled)() {
                 return None;
             }
-            last = self.cut(attempt, &state, kinds, done);
+            if done > 0 {
+                lost.extend(self.erring(&state, steps[done - 1]));
+            }
+            last = self.cut(attempt, &state, kinds, &lost);
             state.apply(graph, &last.changes);
-            done |= kinds;
+            self.effort += last.size;
         }
         let needless = poly_without_parameters(graph, &state);
         state.apply(graph, &needless);
@@ -116,8 +148,25 @@ impl Search<'_> {
         Some(last)
     }
 
-    fn cut(&self, attempt: &Attempt, base: &State, kinds: Kinds, done: Kinds) -> Proposal {
-        let (graph, best) = (self.problem.graph, &self.best);
+    /// The sites with an error of one of these kinds, among those that the search began with or has brought about.
+    fn erring(&self, state: &State, kinds: Kinds) -> Vec<SiteId> {
+        let graph = self.problem.graph;
+        let brought_about = state.differences(self.start).flat_map(|cell| graph.flows_to(cell));
+        let flows = self.problem.errors.iter().map(|(flow, _)| flow).chain(brought_about);
+        flows
+            .filter(|flow| state.reported(graph, flow).intersects(kinds))
+            .map(|flow| flow.site)
+            .collect()
+    }
+
+    fn cut(
+        &self,
+        attempt: &Attempt,
+        base: &State,
+        kinds: Kinds,
+        lost: &FxHashSet<SiteId>,
+    ) -> Proposal {
+        let best = &self.best;
         let allows_poly = |cell| match attempt.poly {
             Poly::All => true,
             Poly::Never => false,
@@ -126,12 +175,7 @@ impl Search<'_> {
                     == flipped.binary_search(&cell).is_ok()
             }
         };
-        let is_lost = |site| {
-            self.doomed.contains(&site)
-                || (attempt.keeps_errors && best.verdict(graph, site) == Verdict::Error)
-                || (!done.is_empty()
-                    && graph.flows_at(site).any(|flow| base.reported(graph, flow).intersects(done)))
-        };
+        let is_lost = |site: SiteId| lost.contains(&site);
         let prefers_witness = |guard| self.prefers_witness(attempt, guard);
         propose(
             self.problem,
@@ -166,12 +210,12 @@ impl Search<'_> {
     }
 
     /// A plain result can gather the errors of many calls into one, and `@PolyTaint` can spare many calls theirs.
-    fn try_poly_the_other_way(&mut self, first: Proposal) -> Option<()> {
+    fn try_poly_the_other_way(&mut self, first: &Proposal) -> Option<()> {
         let (graph, candidates) = (self.problem.graph, &self.problem.candidates);
         let is_plain =
             |cell: &Vertex| matches!(self.best.qualifier(*cell), Some(Qualifier::Untainted(_)));
         let method = |cell: Vertex| graph.cell(cell).info.slot.method();
-        let mut contested = first.contested;
+        let mut contested = first.contested.clone();
         contested.retain(|cell| graph.cell(*cell).is_open && !is_plain(cell));
         contested.sort_unstable();
         contested.dedup();
@@ -191,7 +235,8 @@ impl Search<'_> {
             plain.chunk_by(|a, b| method(*a) == method(*b)).filter(has_result).map(<[_]>::to_vec),
         );
 
-        let rounds = (TRIAL_VERTICES / first.size.max(1)).clamp(1, MAX_TRIALS).min(trials.len());
+        let rounds =
+            (FREE_EFFORT / 2 / first.size).clamp(*TRIALS.start(), *TRIALS.end()).min(trials.len());
         for round in 0..rounds {
             let mut flipped: Vec<Vertex> =
                 trials[round..].iter().step_by(rounds).flatten().copied().collect();

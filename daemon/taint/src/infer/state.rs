@@ -21,7 +21,7 @@ pub struct State {
 pub enum Verdict {
     Fine,
     Error,
-    /// A chosen annotation does not hold, and nobody would be told.
+    /// A qualifier that the user did not write does not hold, and nobody would be told.
     Hidden,
 }
 
@@ -199,8 +199,7 @@ impl State {
             if broken.intersects(shown(flow, demand)) {
                 Verdict::Error
             } else if !broken.is_empty()
-                && graph.cell(flow.to).is_open
-                && self.qualifier(flow.to).is_some()
+                && (graph.cell(flow.to).is_open || self.qualifier(flow.to).is_none())
             {
                 Verdict::Hidden
             } else {

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use tainttyper_java::Name;
 use tainttyper_java::edit::{Places, Target};
+use tainttyper_java::info::MethodId;
 use tainttyper_java::ir::{ClassDecl, FileIr, Modifiers, Pos, TypeRef, TypeRefKind};
 
 /// A source file as `infer` sees it.
@@ -118,6 +119,7 @@ fn is_fillable(slot: Slot, class: &ClassDecl) -> bool {
             !method.modifiers.contains(Modifiers::STATIC)
                 && (method.name == "<init>" || is_setter(method.name, method.params.len()))
         }
+        Part::Result => class.methods[member].modifiers.contains(Modifiers::ABSTRACT),
         Part::Extends => true,
         _ => false,
     }
@@ -128,6 +130,8 @@ pub(super) struct Variables<'a> {
     /// Each with its file.
     pub all: Vec<(u32, &'a Variable)>,
     by_slot: FxHashMap<Slot, u32>,
+    /// The methods that have a body, an override or a lambda in the sources.
+    pub implemented: FxHashSet<MethodId>,
 }
 
 impl<'a> Variables<'a> {
@@ -161,7 +165,13 @@ impl<'a> Variables<'a> {
         for (index, (_, variable)) in (0..).zip(&all) {
             by_slot.extend(variable.slots.iter().map(|&slot| (slot, index)));
         }
-        Variables { all, by_slot }
+        let implemented = summaries().flat_map(|file| {
+            file.summaries
+                .iter()
+                .map(|summary| summary.method)
+                .chain(file.implemented.iter().copied())
+        });
+        Variables { all, by_slot, implemented: implemented.collect() }
     }
 
     pub fn find(&self, slot: Slot) -> Option<u32> {

@@ -40,6 +40,8 @@ pub struct EntryPoint {
     /// By parameter. Empty groups mean that it is no source.
     pub sources: SmallVec<[SourceGroups; 8]>,
     pub serves: Serves,
+    /// A framework calls it with a request, and supplies its other parameters too.
+    pub is_handler: bool,
 }
 
 impl File<'_> {
@@ -155,6 +157,7 @@ impl File<'_> {
                 entry.sources[index] |= handler.entry_point;
             }
         }
+        entry.is_handler |= !handler.entry_point.is_empty();
         if handler.entry_point.is_empty() || entry.serves != Serves::Nothing {
             return;
         }

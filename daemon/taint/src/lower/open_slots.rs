@@ -36,9 +36,11 @@ impl Lowerer<'_, '_> {
             if self.file.callee(None, id).is_none_or(|callee| !callee.has_slots) {
                 continue;
             }
-            let sources = self.file.entry_point(class, id).sources;
+            let entry = self.file.entry_point(class, id);
             for (index, param) in method_decl.params.iter().enumerate() {
-                if sources.get(index).is_none_or(|groups| groups.is_empty()) {
+                if !entry.is_handler
+                    && entry.sources.get(index).is_none_or(|groups| groups.is_empty())
+                {
                     self.list(&Declaration::param(id, method, index), &param.ty, is_public);
                 }
             }

@@ -229,6 +229,27 @@ fn an_annotation_has_to_hold_for_what_the_body_assigns_to_a_parameter() {
 }
 
 #[test]
+fn a_method_with_no_code_may_return_its_arguments() {
+    infers(
+        r#"
+        interface Store { «@PolyTaint »String find(«@PolyTaint »String key); }
+        void safe(Store store) { sink(store.find("a")); }
+        void flawed(Store store) { sink(store.find(source())); } // error
+    "#,
+    );
+}
+
+#[test]
+fn a_handlers_request_stays_tainted_though_it_is_no_source() {
+    let project = class_with(
+        r#"
+        @org.springframework.web.bind.annotation.GetMapping
+        void show(jakarta.servlet.http.HttpServletRequest request) { sink((String) request.getAttribute("name")); }"#,
+    );
+    assert_eq!(lines_of_findings(&project.infer(InferOptions::default())), [3]);
+}
+
+#[test]
 fn a_suppression_is_no_way_out() {
     infers(
         r#"
