@@ -6,13 +6,13 @@ use std::sync::Arc;
 use tainttyper_taint::check::Recheck;
 use tainttyper_taint::finding::Finding;
 use tainttyper_taint::options::Enabled;
-use tainttyper_taint::scan::scan;
+use tainttyper_taint::scan::Rescan;
 use tainttyper_taint::summary::FileSummary;
 
 #[derive(Default)]
 pub(crate) struct Verdicts {
     check: Option<(Basis, Recheck)>,
-    scan: Option<(Basis, Vec<Finding>)>,
+    scan: Option<(Basis, Rescan)>,
 }
 
 /// What a verdict was reached on.
@@ -51,13 +51,13 @@ impl Verdicts {
         self.check.insert((now, recheck)).1.findings().collect()
     }
 
-    /// Any changed summary can change any flow, but an edit of a comment or a literal changes none.
     pub fn scan(&mut self, analyzed: &Analyzed, enabled: Enabled) -> Vec<&Finding> {
         let now = Basis::of(analyzed, enabled);
-        let holds =
-            |(basis, _): &(Basis, _)| basis.replaced_in(&now).is_some_and(|it| it.is_empty());
-        let kept = self.scan.take().filter(holds).map(|(_, findings)| findings);
-        let findings = kept.unwrap_or_else(|| scan(&analyzed.summaries, enabled));
-        self.scan.insert((now, findings)).1.iter().collect()
+        let updated = self.scan.take().and_then(|(basis, mut rescan)| {
+            rescan.update(&analyzed.summaries, &basis.replaced_in(&now)?);
+            Some(rescan)
+        });
+        let rescan = updated.unwrap_or_else(|| Rescan::new(&analyzed.summaries, enabled));
+        self.scan.insert((now, rescan)).1.findings().iter().collect()
     }
 }

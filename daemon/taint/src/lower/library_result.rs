@@ -62,7 +62,8 @@ impl Lowerer<'_, '_> {
                     this.is_download == Some(true) && method.name == "getOutputStream";
                 let binds_writes = is_written_here
                     && !is_download
-                    && (shape.is(Traits::BUFFER) || !position.path.is_empty());
+                    && (shape.is(Traits::BUFFER)
+                        || (!position.path.is_empty() && !matches!(ty, Type::Array(_))));
                 match method.result_model().qualifier_over(position.path) {
                     Some(qualifier @ Qualifier::Untainted(_)) if binds_writes => {
                         let sink = this.sink(method.slot(Part::Result), qualifier, invocation.pos);

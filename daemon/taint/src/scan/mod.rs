@@ -7,7 +7,10 @@
 mod program;
 mod propagate;
 mod report;
+mod rescan;
 mod transfer;
+
+pub use rescan::Rescan;
 
 use crate::finding::Finding;
 use crate::kind::SourceGroups;
@@ -15,11 +18,12 @@ use crate::options::Enabled;
 use crate::summary::FileSummary;
 use program::Program;
 use propagate::Propagation;
+use rescan::Footprint;
 
-/// The flows from sources to sinks in these files, in no particular order.
-pub fn scan(files: &[&FileSummary], enabled: Enabled) -> Vec<Finding> {
+fn scan(files: &[&FileSummary], enabled: Enabled) -> (Vec<Finding>, Footprint) {
     let program = Program::new(files);
-    let mut findings = Propagation::run(&program, enabled).findings();
+    let all = Propagation::run(&program, enabled);
+    let (mut findings, footprint) = (all.findings(), all.into_footprint());
     // Copying a file to a response's byte stream is a download, not a page.
     if enabled.sources.contains(SourceGroups::FILE) && findings.iter().any(report::is_download) {
         let others = Enabled { sources: enabled.sources - SourceGroups::FILE, ..enabled };
@@ -28,5 +32,5 @@ pub fn scan(files: &[&FileSummary], enabled: Enabled) -> Vec<Finding> {
         findings.retain(|finding| !report::is_download(finding));
         findings.append(&mut from_others);
     }
-    findings
+    (findings, footprint)
 }

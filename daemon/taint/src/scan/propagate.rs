@@ -1,6 +1,7 @@
 //! Spreads real taint from the sources, breadth first, so that each trace is a short one.
 
 use super::program::{GraphId, NodeRef, Port, Program, port};
+use super::rescan::Footprint;
 use super::transfer::{Exit, Transfer, Transfers};
 use crate::kind::{Kinds, SourceGroups};
 use crate::options::Enabled;
@@ -84,6 +85,24 @@ impl<'p, 'a> Propagation<'p, 'a> {
             propagation.spread_from(next);
         }
         propagation
+    }
+
+    pub fn into_footprint(self) -> Footprint {
+        let mut footprint = Footprint {
+            entered: self.transfers.ports_asked_about().collect(),
+            ..Footprint::default()
+        };
+        for crossing in self.crossed.into_keys() {
+            match crossing {
+                Crossing::Into(method, _, port) => footprint.entered.insert((method, port)),
+                Crossing::ToReaders { slot, .. } => footprint.stored.insert(slot),
+                Crossing::ToCallers(_, slot) => footprint.returned.insert(slot),
+                Crossing::Thrown(graph, _) => {
+                    footprint.throwing.insert(self.program.graph(graph).summary.method)
+                }
+            };
+        }
+        footprint
     }
 
     fn spread_from(&mut self, mut next: usize) {
@@ -302,7 +321,7 @@ impl<'p, 'a> Propagation<'p, 'a> {
 }
 
 /// Records kinds under a key, and gives those that it did not have.
-pub fn first_time<K: Hash + Eq>(seen: &mut FxHashMap<K, Kinds>, key: K, kinds: Kinds) -> Kinds {
+fn first_time<K: Hash + Eq>(seen: &mut FxHashMap<K, Kinds>, key: K, kinds: Kinds) -> Kinds {
     let known = seen.entry(key).or_default();
     let new = kinds - *known;
     *known |= kinds;

@@ -8,6 +8,8 @@ use crate::slot::{Part, Slot, SlotInfo};
 use crate::summary::NodeKind;
 use rustc_hash::FxHashSet;
 
+const MAX_ELEMENT_CHANGES: usize = 8;
+
 /// Whether the sink is the byte stream of a response.
 pub fn is_download(finding: &Finding) -> bool {
     Kinds::from(finding.kind) == Kinds::XSS
@@ -65,6 +67,12 @@ impl<'a> Propagation<'_, 'a> {
             (Vec::new(), vec![violation], FxHashSet::default());
         while let Some(hit) = pending.pop() {
             match self.changed_slot(hit).and_then(|slot| Some((slot, self.changes.get(&slot)?))) {
+                // Elements are added all over a program, and it would be a guess which of that is to blame.
+                Some((slot, changes))
+                    if slot.position > 0 && changes.len() > MAX_ELEMENT_CHANGES =>
+                {
+                    causes.push(hit)
+                }
                 Some((slot, changes)) if followed.insert(slot) => {
                     pending.extend(
                         changes
@@ -129,6 +137,17 @@ impl<'a> Propagation<'_, 'a> {
             }
             _ => step_message(graph.file, node)?,
         };
-        Some(Step { at: At { file: graph.file_index, pos: node.pos }, message })
+        // A result's node stands at the method's name, but the step is the `return` that was taken.
+        let from = arrival
+            .parent
+            .map(|parent| self.arrivals[parent as usize].at.node)
+            .filter(|_| node.kind.takes());
+        let edge = from.and_then(|from| {
+            graph.summary.edges_from(from).iter().find(|edge| edge.to == arrival.at.node)
+        });
+        let pos = edge
+            .and_then(|edge| graph.summary.sites.get(edge.site as usize))
+            .map_or(node.pos, |site| site.pos);
+        Some(Step { at: At { file: graph.file_index, pos }, message })
     }
 }

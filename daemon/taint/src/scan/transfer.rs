@@ -140,6 +140,10 @@ impl<'p, 'a> Transfers<'p, 'a> {
         self.subscribe(question, Asker::Outside(asker));
     }
 
+    pub fn ports_asked_about(&self) -> impl Iterator<Item = (MethodId, Port)> {
+        self.about_calls.keys().map(|&(method, _, port)| (method, port))
+    }
+
     /// A node has more real taint than before, so the guards that it witnesses let more through.
     pub fn witness_grew(&mut self, witness: NodeRef) {
         if !self.held_back.is_empty() {

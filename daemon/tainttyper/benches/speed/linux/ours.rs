@@ -14,6 +14,9 @@ use std::{fs, thread};
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 const BINARY: &str = env!("CARGO_BIN_EXE_tainttyper");
+/// Both change the method's summary, but only the second has a source that is on by default.
+const CLEAN_FLOW: &str = r#" new java.io.File(System.getProperty("edit")).delete();"#;
+const TAINTED_FLOW: &str = " new java.io.File(System.console().readLine()).delete();";
 pub const PARSE_ONLY: &str = "--parse-only";
 
 pub fn measure(subject: &Subject, column: &mut Column) -> Result<()> {
@@ -59,13 +62,14 @@ fn with_daemon(subject: &Subject, column: &mut Column) -> Result<()> {
     );
 
     let mut edited = EditedFile::choose(subject)?;
-    for (measure, verb) in [
-        (Measure::WarmCheck, "check"),
-        (Measure::WarmScan, "scan"),
-        (Measure::WarmInfer, "infer --diff"),
+    for (measure, verb, statement) in [
+        (Measure::WarmCheck, "check", CLEAN_FLOW),
+        (Measure::WarmScan, "scan", CLEAN_FLOW),
+        (Measure::WarmScanOfNewFlow, "scan", TAINTED_FLOW),
     ] {
         ask(verb, None)?;
-        column.record(measure, median(|_| edited.edit().and_then(|()| ask(verb, Some(1))))?);
+        column
+            .record(measure, median(|_| edited.add(statement).and_then(|()| ask(verb, Some(1))))?);
     }
     Ok(())
 }
@@ -125,10 +129,8 @@ impl EditedFile {
         files[files.len() / 2..].iter().find_map(candidate).context("no method to edit")
     }
 
-    /// The statement holds a flow, so that the method's summary changes.
-    fn edit(&mut self) -> Result<()> {
-        self.text
-            .insert_str(self.offset, r#" new java.io.File(System.getProperty("edit")).delete();"#);
+    fn add(&mut self, statement: &str) -> Result<()> {
+        self.text.insert_str(self.offset, statement);
         Ok(fs::write(&self.path, &self.text)?)
     }
 }

@@ -17,7 +17,7 @@ pub enum Measure {
     Restarted,
     WarmCheck,
     WarmScan,
-    WarmInfer,
+    WarmScanOfNewFlow,
 }
 
 impl Measure {
@@ -35,13 +35,13 @@ impl Measure {
             Measure::Restarted => "`check` after a restart",
             Measure::WarmCheck => "`check` after a body edit",
             Measure::WarmScan => "`scan` after a body edit",
-            Measure::WarmInfer => "`infer --diff` after a body edit",
+            Measure::WarmScanOfNewFlow => "`scan` after an edit that adds a tainted flow",
         }
     }
 }
 
 /// A title, a dividend and a divisor.
-const RATIOS: [(&str, Measure, Measure); 10] = [
+const RATIOS: [(&str, Measure, Measure); 11] = [
     ("javac / cold `check`", Measure::Javac, Measure::ColdCheck),
     ("Tainting Checker / cold `check`", Measure::TaintingChecker, Measure::ColdCheck),
     ("Find Security Bugs / cold `scan`", Measure::FindSecurityBugs, Measure::ColdScan),
@@ -49,6 +49,7 @@ const RATIOS: [(&str, Measure, Measure); 10] = [
     ("Cold `infer --diff` / cold `check`", Measure::ColdInfer, Measure::ColdCheck),
     ("Cold `check` / after a body edit", Measure::ColdCheck, Measure::WarmCheck),
     ("Cold `scan` / after a body edit", Measure::ColdScan, Measure::WarmScan),
+    ("Cold `scan` / after adding a tainted flow", Measure::ColdScan, Measure::WarmScanOfNewFlow),
     ("Cold `check` / after a restart", Measure::ColdCheck, Measure::Restarted),
     ("First through the daemon / cold `check`", Measure::FirstThroughDaemon, Measure::ColdCheck),
     ("One core / all cores", Measure::OneCore, Measure::ColdCheck),

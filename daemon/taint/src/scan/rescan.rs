@@ -1,0 +1,220 @@
+//! `scan` again after some summaries have changed.
+//!
+//! Most edits change only code that no taint reaches. If the part of each changed graph that taint can reach
+//! is as it was, then so is every flow, and the findings only need their new positions.
+
+use super::program::{Port, port};
+use crate::finding::Finding;
+use crate::options::Enabled;
+use crate::qualifier::Qualifier;
+use crate::slot::{Declared, Slot, SlotInfo};
+use crate::summary::{Edge, FileSummary, Mode, NodeId, NodeKind, Site, Summary};
+use rustc_hash::{FxHashMap, FxHashSet};
+use tainttyper_java::Name;
+use tainttyper_java::info::MethodId;
+use tainttyper_java::ir::Pos;
+
+/// Where taint passed from one graph to others.
+#[derive(Default)]
+pub struct Footprint {
+    pub entered: FxHashSet<(MethodId, Port)>,
+    pub stored: FxHashSet<Slot>,
+    pub returned: FxHashSet<Slot>,
+    pub throwing: FxHashSet<MethodId>,
+}
+
+/// The outcome of a scan, in a form that can be brought up to date.
+pub struct Rescan {
+    enabled: Enabled,
+    footprint: Footprint,
+    findings: Vec<Finding>,
+}
+
+impl Rescan {
+    pub fn new(files: &[&FileSummary], enabled: Enabled) -> Rescan {
+        let (findings, footprint) = super::scan(files, enabled);
+        Rescan { enabled, footprint, findings }
+    }
+
+    /// The flows from sources to sinks, in no particular order.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    /// `replaced` has the index and the earlier summary of each file that differs from last time.
+    pub fn update(&mut self, files: &[&FileSummary], replaced: &[(u32, &FileSummary)]) {
+        let moves = replaced
+            .iter()
+            .map(|&(index, old)| Some((index, self.moves(old, files[index as usize])?)));
+        let Some(moves) = moves.collect::<Option<FxHashMap<_, _>>>() else {
+            *self = Rescan::new(files, self.enabled);
+            return;
+        };
+        for finding in &mut self.findings {
+            for at in finding.trace.iter_mut().map(|step| &mut step.at).chain([&mut finding.at]) {
+                at.pos = moves.get(&at.file).map_or(at.pos, |moves| moves[&at.pos]);
+            }
+        }
+    }
+
+    /// The new position of all that taint can reach in a file, if nothing else about that has changed.
+    fn moves(&self, old: &FileSummary, new: &FileSummary) -> Option<FxHashMap<Pos, Pos>> {
+        let (old_reach, new_reach) = (self.reach(old), self.reach(new));
+        if old_reach.items != new_reach.items || methods_with_code(old) != methods_with_code(new) {
+            return None;
+        }
+        let (mut forward, mut backward) = (FxHashMap::default(), FxHashMap::default());
+        let mut pairs = old_reach.positions.into_iter().zip(new_reach.positions);
+        // Findings and steps at one position are merged, so positions may neither part nor meet.
+        pairs
+            .all(|(old, new)| {
+                *forward.entry(old).or_insert(new) == new
+                    && *backward.entry(new).or_insert(old) == old
+            })
+            .then_some(forward)
+    }
+
+    fn reach<'a>(&self, file: &'a FileSummary) -> Reach<'a> {
+        let mut reach = Reach::default();
+        for summary in &file.summaries {
+            let (nodes, calls) = self.reachable(file, summary);
+            if nodes.contains(&true) || calls.contains(&true) {
+                reach.add(file, summary, &nodes, &calls);
+            }
+        }
+        reach
+    }
+
+    /// The nodes that taint may reach, and the calls that it may enter or be thrown from.
+    fn reachable(&self, file: &FileSummary, summary: &Summary) -> (Vec<bool>, Vec<bool>) {
+        let mut calls: Vec<bool> = summary
+            .calls
+            .iter()
+            .map(|call| self.footprint.throwing.contains(&call.method))
+            .collect();
+        let mut nodes = vec![false; summary.nodes.len()];
+        let mut outcomes: FxHashMap<u32, Vec<NodeId>> = FxHashMap::default();
+        let mut pending = Vec::new();
+        for (id, node) in summary.each_node() {
+            if let NodeKind::Outcome { call, .. } = node.kind {
+                outcomes.entry(call).or_default().push(id);
+            }
+            if self.is_entry(file, summary, node.kind) {
+                pending.push(id);
+            }
+        }
+        while let Some(node) = pending.pop() {
+            if std::mem::replace(&mut nodes[node as usize], true) {
+                continue;
+            }
+            pending.extend(scanned_edges(summary, node).map(|edge| edge.to));
+            if let NodeKind::Argument { call, .. } = summary.kind(node) {
+                calls[call as usize] = true;
+                pending.extend(outcomes.remove(&call).unwrap_or_default());
+            }
+        }
+        (nodes, calls)
+    }
+
+    /// Whether taint may come into a graph at this node, other than out of a call that it was passed to.
+    fn is_entry(&self, file: &FileSummary, summary: &Summary, kind: NodeKind) -> bool {
+        let Footprint { entered, stored, returned, .. } = &self.footprint;
+        let info = match kind {
+            NodeKind::Source { groups, .. } => return self.enabled.is_source(groups),
+            NodeKind::Catch => return true,
+            NodeKind::Read(slot) | NodeKind::Changed(slot) | NodeKind::Outcome { slot, .. } => {
+                file.slot(slot)
+            }
+            _ => return false,
+        };
+        info.declared == Declared::Written(Qualifier::Tainted)
+            || match kind {
+                NodeKind::Outcome { .. } => returned.contains(&info.slot),
+                _ if info.slot.method() == Some(summary.method) => {
+                    entered.contains(&(summary.method, port(info.slot)))
+                }
+                _ => stored.contains(&info.slot),
+            }
+    }
+}
+
+fn scanned_edges(summary: &Summary, node: NodeId) -> impl Iterator<Item = &Edge> {
+    summary.edges_from(node).iter().filter(|edge| edge.mode.contains(Mode::SCAN))
+}
+
+fn methods_with_code(file: &FileSummary) -> FxHashSet<MethodId> {
+    file.summaries
+        .iter()
+        .map(|summary| summary.method)
+        .chain(file.implemented.iter().copied())
+        .collect()
+}
+
+/// The reachable parts of a file's graphs, numbered on their own, with the positions kept apart.
+#[derive(Default)]
+struct Reach<'a> {
+    items: Vec<Item<'a>>,
+    positions: Vec<Pos>,
+}
+
+#[derive(PartialEq)]
+enum Item<'a> {
+    Graph(MethodId, (Name, Name), Option<&'a [Name]>),
+    Call(MethodId, Option<Name>),
+    Handler(&'a [Name], Option<NodeId>),
+    Node(NodeKind, Option<&'a SlotInfo>),
+    Thrown(&'a [Name]),
+    Edge(Edge, Option<Site>),
+}
+
+const UNREACHED: u32 = u32::MAX;
+
+/// The new number of each that is kept.
+fn renumbered(is_kept: &[bool]) -> Vec<u32> {
+    let mut numbers = 0..;
+    is_kept
+        .iter()
+        .map(|&is_kept| if is_kept { numbers.next().unwrap_or(UNREACHED) } else { UNREACHED })
+        .collect()
+}
+
+impl<'a> Reach<'a> {
+    fn add(&mut self, file: &'a FileSummary, summary: &'a Summary, nodes: &[bool], calls: &[bool]) {
+        let (node_numbers, call_numbers) = (renumbered(nodes), renumbered(calls));
+        self.items.push(Item::Graph(summary.method, summary.member, summary.bridge.as_deref()));
+        for (call, _) in summary.calls.iter().zip(calls).filter(|(_, is_reached)| **is_reached) {
+            self.items.push(Item::Call(call.method, call.dispatch));
+            let handler = |index: Option<u32>| Some(summary.handlers[index? as usize]);
+            for handler in std::iter::successors(handler(call.handler), |outer| handler(outer.next))
+            {
+                let node = handler.node.map(|node| node_numbers[node as usize]);
+                self.items.push(Item::Handler(&file.exceptions[handler.exception as usize], node));
+            }
+        }
+        for (id, node) in summary.each_node().filter(|(id, _)| nodes[*id as usize]) {
+            let mut kind = node.kind;
+            let slot = kind.slot_mut().map(|index| file.slot(std::mem::take(index)));
+            match &mut kind {
+                NodeKind::Guarded { witness } => *witness = node_numbers[*witness as usize],
+                NodeKind::Outcome { call, .. } | NodeKind::Argument { call, .. } => {
+                    *call = call_numbers[*call as usize]
+                }
+                NodeKind::Throw(thrown) => {
+                    self.items.push(Item::Thrown(&file.exceptions[std::mem::take(thrown) as usize]))
+                }
+                _ => {}
+            }
+            self.items.push(Item::Node(kind, slot));
+            if slot.is_some() || matches!(kind, NodeKind::Throw(_) | NodeKind::Catch) {
+                self.positions.push(node.pos);
+            }
+            for edge in scanned_edges(summary, id) {
+                let site = summary.sites.get(edge.site as usize);
+                self.positions.extend(site.map(|site| site.pos));
+                let edge = Edge { from: 0, to: node_numbers[edge.to as usize], site: 0, ..*edge };
+                self.items
+                    .push(Item::Edge(edge, site.map(|site| Site { pos: Pos::Decl(0), ..*site })));
+            }
+        }
+    }
+}
