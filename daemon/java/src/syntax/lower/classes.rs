@@ -35,7 +35,8 @@ impl Lowerer<'_> {
     ) -> ClassRef {
         let (modifiers, annotations) = self.modifiers(node);
         let (simple_name, pos) = self.name_of(node.field(Field::Name), node);
-        let mut class = empty_class(self.binary_name(simple_name, place), simple_name, kind, pos);
+        let name = self.binary_name(simple_name, place);
+        let mut class = empty_class(self.unique(name, pos), simple_name, kind, pos);
         class.modifiers = modifiers | self.implied_class_modifiers(node, kind, place);
         class.annotations = annotations;
         class.outer = self.class;
@@ -91,6 +92,17 @@ impl Lowerer<'_> {
         with_stack(|| members.for_each(|member| self.member(id, member)));
         self.class_depth -= 1;
         self.class = outer;
+    }
+
+    /// Later stages find a class by its name, so a second declaration has to get another.
+    fn unique(&mut self, name: Name, pos: Pos) -> Name {
+        let count = self.declared.entry(name).or_default();
+        *count += 1;
+        if *count == 1 {
+            return name;
+        }
+        self.errors.report(self.unit.positions.span(pos), "this class is declared twice");
+        Name::from(&format!("{name}#{count}"))
     }
 
     fn binary_name(&mut self, simple_name: Name, place: Place) -> Name {

@@ -33,6 +33,8 @@ struct Lowerer<'a> {
     copied_bytes: usize,
     /// How many local classes of each simple name each class has so far.
     local_classes: FxHashMap<(Name, Name), u32>,
+    /// How often each binary name has been declared.
+    declared: FxHashMap<Name, u32>,
 }
 
 pub(super) fn lower(root: Node, file_stem: &str, errors: &mut Errors) -> Result<Unit, SyntaxError> {
@@ -47,6 +49,7 @@ pub(super) fn lower(root: Node, file_stem: &str, errors: &mut Errors) -> Result<
         type_depth: 0,
         copied_bytes: 0,
         local_classes: FxHashMap::default(),
+        declared: FxHashMap::default(),
     };
     lowerer.file(root, file_stem);
     lowerer.refusal.map_or(Ok(lowerer.unit), Err)

@@ -21,6 +21,7 @@ fn errors_name_their_line_and_cause() {
         ("import a.B;", "expected a statement"),
         ("x = class;", "expected an expression"),
         ("s = STR.\"a\";", "syntax error at `.\"a\"`"),
+        ("class L { class M {} enum M {} }", "this class is declared twice"),
         ("class L { g() {} }", "this method has no return type"),
     ] {
         let text = format!("class T {{\n  void f() {{\n    {code}\n  }}\n}}\n");
