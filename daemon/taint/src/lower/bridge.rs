@@ -4,14 +4,14 @@ use super::Lowerer;
 use super::call::{Invocation, Operand, Style};
 use super::callee::Callee;
 use super::class::variables;
-use super::file::File;
+use super::file::{File, Traits};
 use super::graph::Filter;
 use super::heap::{Place, Put};
 use super::shape::{Bindings, Shape, Shapes};
 use super::slots::{Access, Declaration};
 use crate::kind::Kinds;
 use crate::qualifier::Qualifier;
-use crate::summary::Rule;
+use crate::summary::{Mode, Rule};
 use smallvec::SmallVec;
 use tainttyper_java::hierarchy;
 use tainttyper_java::info::{ClassInfo, MethodId};
@@ -118,16 +118,7 @@ impl Lowerer<'_, '_> {
                 &bindings,
                 pos,
             );
-            let modelled =
-                sup.model.as_ref().and_then(|model| model.params.get(index)?.qualifier_over(&[]));
-            if let Some(Qualifier::Untainted(safe)) = modelled {
-                // Callers are held to the stub's sink.
-                let value = self.read(shape.place);
-                let (checked, scanned) = (Filter { kinds: !safe, ..Filter::CHECK }, Filter::SCAN);
-                let (checked, scanned) =
-                    (self.graph.filtered(value, checked), self.graph.filtered(value, scanned));
-                shape = shape.at(Place::Value(self.graph.join(checked, scanned)));
-            }
+            shape = self.as_stub_demands(shape, sup, index, Mode::CHECK);
             args.push(Operand::new(shape, pos, Rule::OverrideParam));
         }
 
@@ -140,14 +131,47 @@ impl Lowerer<'_, '_> {
             return;
         }
         let declaration = Declaration::result(sup.id, method);
-        let result = self.declared(&declaration, Access::Set, &bindings, pos);
+        let mut result = self.declared(&declaration, Access::Set, &bindings, pos);
+        let modelled = sup.model.as_ref().and_then(|model| model.result.qualifier_over(&[]));
+        if let Some(qualifier) = modelled.filter(|_| result.is(Traits::BUFFER)) {
+            // Callers write only what the stub lets them.
+            let written = self.read(result.place);
+            let written = self.graph.filtered(written, Filter::of(!qualifier.safe_for()));
+            let guarded = self.heap.cell(written);
+            self.link_forward(guarded, result.place);
+            result = result.at(guarded);
+        }
         let site = self.site(pos, Rule::OverrideReturn);
         self.flow(returned, result, site);
-        let modelled = sup.model.as_ref().and_then(|model| model.result.qualifier_over(&[]));
         if let Some(qualifier @ Qualifier::Untainted(_)) = modelled.filter(|_| self.promises(sup)) {
             let (value, sink) = (self.text(returned), self.sink(declaration.top, qualifier, pos));
             self.write_node(sink, Put { filter: Filter::CHECK, ..Put::new(value, site) });
         }
+    }
+
+    /// A parameter without what a stub has already demanded of the callers, for these readers.
+    pub fn as_stub_demands(
+        &mut self,
+        param: Shape,
+        method: &Callee,
+        index: usize,
+        mode: Mode,
+    ) -> Shape {
+        let modelled =
+            method.model.as_ref().and_then(|model| model.params.get(index)?.qualifier_over(&[]));
+        let Some(Qualifier::Untainted(safe)) = modelled else { return param };
+        self.map_places(param, &mut |this, part| {
+            let value = this.read(part.place);
+            let others = this.graph.filtered(value, Filter { mode: !mode, ..Filter::ALL });
+            let left = this.graph.filtered(value, Filter { kinds: !safe, mode });
+            let value = this.graph.join(left, others);
+            if part == param && part.is(Traits::FIXED) {
+                return Place::Value(value);
+            }
+            let own = this.heap.cell(value);
+            this.link_backward(own, part.place);
+            own
+        })
     }
 
     /// Whether a stub's `@Untainted` result binds overrides. Where the stub leaves the library default in

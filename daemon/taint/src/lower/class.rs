@@ -11,7 +11,7 @@ use super::slots::{Access, Declaration, plain_slot};
 use crate::kind::{Kind, Kinds};
 use crate::qualifier::Qualifier;
 use crate::slot::{Part, Slot};
-use crate::summary::Rule;
+use crate::summary::{Mode, Rule};
 use tainttyper_java::Name;
 use tainttyper_java::hierarchy;
 use tainttyper_java::info::{Annotation, ClassInfo, FieldId, MethodId, TypeAnnotation};
@@ -137,6 +137,11 @@ impl<'a> Lowerer<'a, '_> {
             let declaration = Declaration::param(self.method, method, index);
             let mut shape =
                 self.declared(&declaration, Access::Receive, &Bindings::new(), param.pos);
+            if let Some(callee) =
+                self.file.callee(None, self.method).filter(|callee| !callee.has_slots)
+            {
+                shape = self.as_stub_demands(shape, &callee, index, Mode::all());
+            }
             if let Some(&groups) = entry.sources.get(index).filter(|groups| !groups.is_empty()) {
                 let suppressed = suppressed_by(&method.params[index].annotations);
                 shape = self.suppressing(suppressed, |this| {
