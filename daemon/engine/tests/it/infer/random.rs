@@ -154,7 +154,8 @@ fn every_flow_crosses_a_remaining_error() {
                 errors.iter().filter(|error| error.location.line == number).collect();
             *line = without_annotations(&without_errors(line, &here));
         }
-        project.write(MAIN, lines.join("\n"));
+        // `scan` gives a lambda's result to all its callers, whereas `@PolyTaint` tells them apart.
+        project.write(MAIN, lines.join("\n").replace("x -> x + ", "x -> "));
         let report = project.try_verb(Verb::Scan).unwrap();
         assert_eq!(
             (lines_of_findings(&report), report.problems),
@@ -167,7 +168,7 @@ fn every_flow_crosses_a_remaining_error() {
 
 fn without_errors(line: &str, errors: &[&Finding]) -> String {
     if errors.iter().any(|error| error.rule.starts_with("override")) {
-        return String::new();
+        return "static class Own implements Step { public String apply(String p) { return null; } }".into();
     }
     let (mut kept, mut copied) = (String::new(), 0);
     let mut spans: Vec<_> = errors
