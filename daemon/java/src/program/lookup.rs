@@ -17,6 +17,8 @@ use std::hash::Hash;
 use std::rc::Rc;
 use std::sync::Arc;
 
+const FEW_FIELDS: usize = 256;
+
 pub(crate) struct Lookup<'a> {
     pub(super) program: &'a Program,
     pub(super) file: &'a SourceFile,
@@ -30,6 +32,7 @@ pub(crate) struct Lookup<'a> {
     exists: Cache<Name, bool>,
     member_types: Cache<(Name, Name), Option<Name>>,
     fields: Cache<(Name, Name), Option<FieldId>>,
+    field_indexes: Cache<Name, Rc<FxHashMap<Name, u16>>>,
 }
 
 pub(super) struct Cache<K, V>(RefCell<FxHashMap<K, V>>);
@@ -117,13 +120,26 @@ impl View<'_> {
         }
     }
 
-    pub fn field(&self, name: Name) -> Option<(u16, Modifiers)> {
-        let index = match self.shape() {
-            Shape::Written(decl) => decl.fields.iter().position(|field| field.name == name)?,
-            Shape::Compiled(info) => info.fields.iter().position(|field| field.name == name)?,
+    /// Each name with the index of its first field. Generated classes have too many fields to search.
+    fn field_indexes(&self) -> FxHashMap<Name, u16> {
+        let names: Vec<Name> = match self.shape() {
+            Shape::Written(decl) => decl.fields.iter().map(|field| field.name).collect(),
+            Shape::Compiled(info) => info.fields.iter().map(|field| field.name).collect(),
         };
-        let index = u16::try_from(index).ok()?;
-        Some((index, self.field_modifiers(index)))
+        names.into_iter().zip(0..u16::MAX).rev().collect()
+    }
+
+    fn field(&self, name: Name, indexes: impl FnOnce() -> Rc<FxHashMap<Name, u16>>) -> Option<u16> {
+        let index = match self.shape() {
+            Shape::Written(decl) if decl.fields.len() <= FEW_FIELDS => {
+                decl.fields.iter().position(|field| field.name == name)
+            }
+            Shape::Compiled(info) if info.fields.len() <= FEW_FIELDS => {
+                info.fields.iter().position(|field| field.name == name)
+            }
+            _ => return indexes().get(&name).copied(),
+        };
+        index.map(|index| index as u16)
     }
 
     pub fn field_modifiers(&self, index: u16) -> Modifiers {
@@ -178,6 +194,7 @@ impl<'a> Lookup<'a> {
             exists: Cache::new(),
             member_types: Cache::new(),
             fields: Cache::new(),
+            field_indexes: Cache::new(),
         }
     }
 
@@ -250,7 +267,9 @@ impl<'a> Lookup<'a> {
     pub(crate) fn field(&self, class: Name, name: Name) -> Option<FieldId> {
         self.fields.get_or((class, name), || {
             self.find_member(class, |class, view| {
-                let (index, modifiers) = view.field(name)?;
+                let indexes = || self.field_indexes.get_or(class, || Rc::new(view.field_indexes()));
+                let index = view.field(name, indexes)?;
+                let modifiers = view.field_modifiers(index);
                 Some((FieldId { class, index }, move || Some(modifiers)))
             })
         })

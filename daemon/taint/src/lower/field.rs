@@ -24,6 +24,36 @@ pub fn follows_initializer(field: &FieldInfo) -> bool {
 }
 
 impl File<'_> {
+    /// Whether a field of this file is initialized with a collection that nobody can add to.
+    fn is_unmodifiable(&mut self, id: FieldId) -> bool {
+        let (ir, typed) = (self.ir, self.typed);
+        let makes_unmodifiable = |value: ExprId| {
+            let (Expr::Call(call), Meaning::Call(resolved)) =
+                (&ir.bodies[value], &typed.meanings[value.index()])
+            else {
+                return false;
+            };
+            match resolved.method.class.as_str() {
+                "java.util.List" | "java.util.Set" | "java.util.Map" => {
+                    matches!(first_word(&call.name), "of" | "copy")
+                }
+                "java.util.Collections" => {
+                    matches!(first_word(&call.name), "unmodifiable" | "empty" | "singleton")
+                }
+                class => class.starts_with("com.google.common.collect.Immutable"),
+            }
+        };
+        let fields = ir.classes().flat_map(|(class, decl)| {
+            ir.code(class).initializers.iter().filter_map(|initializer| match *initializer {
+                Initializer::Field { field, value } if makes_unmodifiable(value) => {
+                    Some(FieldId { class: decl.name, index: field as u16 })
+                }
+                _ => None,
+            })
+        });
+        self.unmodifiable.get_or_insert_with(|| fields.collect()).contains(&id)
+    }
+
     /// Calling a function stores nothing in it, so a static final one adapts to what it is called with.
     pub fn is_static_function(&mut self, field: &FieldInfo) -> bool {
         let (class, traits, _) = self.form(&field.ty.ty);
@@ -161,7 +191,7 @@ impl<'a> Lowerer<'a, '_> {
             && shape.is(Traits::CONTAINER)
             && shape.arity > 0
             && !shape.is(Traits::ARRAY)
-            && self.is_unmodifiable(id)
+            && self.file.is_unmodifiable(id)
         {
             shape = self.map_places(shape, &mut |this, part| {
                 if part.is(Traits::FIXED) {
@@ -176,33 +206,6 @@ impl<'a> Lowerer<'a, '_> {
                 self.with_taint_of_owner(shape, receiver, &declaration)
             }
             _ => shape,
-        }
-    }
-
-    /// Whether a field of this file is initialized with a collection that nobody can add to.
-    fn is_unmodifiable(&self, id: FieldId) -> bool {
-        let ir = self.file.ir;
-        let Some((class, _)) = ir.classes().find(|(_, class)| class.name == id.class) else {
-            return false;
-        };
-        let initializers = &ir.code(class).initializers;
-        let value = initializers.iter().find_map(|initializer| match *initializer {
-            Initializer::Field { field, value } => (field == id.index.into()).then_some(value),
-            Initializer::Block { .. } => None,
-        });
-        let Some(value) = value else { return false };
-        let (Expr::Call(call), Meaning::Call(resolved)) = (self.syntax(value), self.meaning(value))
-        else {
-            return false;
-        };
-        match resolved.method.class.as_str() {
-            "java.util.List" | "java.util.Set" | "java.util.Map" => {
-                matches!(first_word(&call.name), "of" | "copy")
-            }
-            "java.util.Collections" => {
-                matches!(first_word(&call.name), "unmodifiable" | "empty" | "singleton")
-            }
-            class => class.starts_with("com.google.common.collect.Immutable"),
         }
     }
 
@@ -234,7 +237,7 @@ impl<'a> Lowerer<'a, '_> {
         bindings: &Bindings,
     ) -> Shape {
         let Some(receiver) = receiver else { return self.fresh(declaration.ty, None) };
-        let state = self.library_state(receiver);
+        let state = self.library_fields(receiver);
         self.build(declaration.ty, bindings, &mut |_, position, shape| {
             if position.is_bound { shape } else { shape.at(state) }
         })

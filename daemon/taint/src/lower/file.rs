@@ -6,12 +6,12 @@ use crate::model::{ClassMarks, ClassModel};
 use crate::options::Options;
 use crate::slot::SlotInfo;
 use crate::summary::{FileSummary, SlotIndex};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 use std::sync::{Arc, LazyLock};
 use tainttyper_java::Name;
 use tainttyper_java::hierarchy;
-use tainttyper_java::info::{ClassInfo, Classes, MethodId};
+use tainttyper_java::info::{ClassInfo, Classes, FieldId, MethodId};
 use tainttyper_java::ir::{ClassKind, FileIr};
 use tainttyper_java::typed::TypedBodies;
 use tainttyper_java::types::{Primitive, Type};
@@ -85,6 +85,7 @@ pub struct File<'a> {
     pub callees: FxHashMap<(Option<Name>, MethodId), Option<Rc<Callee>>>,
     pub overridden: FxHashMap<MethodId, Rc<[MethodId]>>,
     pub names_redirects: Option<bool>,
+    pub unmodifiable: Option<FxHashSet<FieldId>>,
     facts: FxHashMap<Name, Rc<ClassFacts>>,
     slot_indexes: FxHashMap<SlotInfo, SlotIndex>,
 }
@@ -105,6 +106,7 @@ impl<'a> File<'a> {
             library,
             options,
             names_redirects: None,
+            unmodifiable: None,
             result,
             callees,
             overridden,

@@ -7,7 +7,7 @@ use super::file::{KNOWN, Traits};
 use super::graph::{Filter, Value};
 use super::heap::Place;
 use super::shape::Shape;
-use super::{Lowerer, deep};
+use super::{Lowerer, deep, regex};
 use crate::kind::Kinds;
 use crate::summary::{Mode, NodeKind};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -327,8 +327,15 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn add_equality(&mut self, test: ExprId, sides: [(Shape, ExprId); 2], when: bool) {
-        for (tested, other) in [(sides[0].1, sides[1].0), (sides[1].1, sides[0].0)] {
-            if let Some(guard) = self.guard(tested, None, Kinds::all(), when) {
+        for (tested, (other, other_expr)) in [(sides[0].1, sides[1]), (sides[1].1, sides[0])] {
+            let kinds = match other.is(Traits::CHARS) {
+                true => self
+                    .constant_string(other_expr)
+                    .map(|text| regex::safe_with(regex::Characters::of(&text)))
+                    .unwrap_or_default(),
+                false => Kinds::all(),
+            };
+            if let Some(guard) = self.guard(tested, None, kinds, when) {
                 let witness = self.contents(other);
                 self.add_guard(test, Some(Guard { witness, ..guard }));
             }

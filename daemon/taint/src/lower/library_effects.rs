@@ -14,8 +14,8 @@ use crate::qualifier::Qualifier;
 use crate::slot::{Part, Slot};
 use crate::summary::Mode;
 use tainttyper_java::Name;
-use tainttyper_java::constant::Constant;
 use tainttyper_java::hierarchy;
+use tainttyper_java::ir::{ExprId, Modifiers};
 use tainttyper_java::types::Type;
 
 const MUTATORS: &[&str] = &[
@@ -58,7 +58,11 @@ impl Lowerer<'_, '_> {
     ) {
         let keeps = self.keeps_arguments(method, invocation);
         if let Some(receiver) = invocation.receiver.filter(|_| keeps != Keeps::No) {
-            let state = self.library_state(receiver.shape);
+            let state = if method.is_constructor() {
+                self.library_fields(receiver.shape)
+            } else {
+                self.library_state(receiver.shape)
+            };
             let to_slots = if keeps == Keeps::Yes { Mode::all() } else { Mode::SCAN };
             for input in
                 inputs.iter().filter(|input| !input.is_receiver() && !input.is(ValueMarks::CHANGED))
@@ -229,10 +233,7 @@ impl Lowerer<'_, '_> {
     /// Sessions and the like keep values by name, out of sight. Gives what a call loads from there.
     pub fn use_keyed_store(&mut self, inputs: &[Input], invocation: &Invocation) -> Value {
         let key = inputs.iter().find(|input| input.is(ValueMarks::KEY))?;
-        let name = match key.operand.expr().and_then(|key| self.constant(key)) {
-            Some(Constant::String(name)) => Some(Name::from(&name)),
-            _ => None,
-        };
+        let name = key.operand.expr().and_then(|key| self.attribute_name(key));
         // What is stored under a name that is not constant reaches only the loads that are like that too.
         // Otherwise one generic helper would taint every attribute of an application.
         let mut slot = |name, member| {
@@ -255,6 +256,19 @@ impl Lowerer<'_, '_> {
             self.write(any, Put { filter: Filter::TEXT, ..Put::new(value, site) });
         }
         None
+    }
+
+    /// A constant, or else the name of a static final field, such as `KEY = Cart.class.getName()`.
+    fn attribute_name(&mut self, key: ExprId) -> Option<Name> {
+        if let Some(name) = self.constant_string(key) {
+            return Some(Name::from(&name));
+        }
+        let (id, class) = self.named_field(key)?;
+        let field = &class.fields[usize::from(id.index)];
+        field
+            .modifiers
+            .contains(Modifiers::STATIC | Modifiers::FINAL)
+            .then(|| format!("{}.{}", id.class, field.name).into())
     }
 
     /// `mapper.readValue(json, Order.class)` fills the fields of an `Order` behind the checker's back.

@@ -91,7 +91,7 @@ impl Lowerer<'_, '_> {
     ) -> Shape {
         let value = self.modelled(method, invocation, &[], passed);
         let put = Put::new(value, self.site(invocation.pos, Rule::Argument));
-        let state = self.library_state(object);
+        let state = self.library_fields(object);
         self.write(state, put);
         if method.callee.is_none() || !method.result_model().source.is_empty() {
             self.write_everywhere(object, put);

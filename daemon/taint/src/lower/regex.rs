@@ -27,7 +27,7 @@ impl Characters {
 }
 
 /// The kinds that text made only of these characters is safe for.
-fn safe_with(possible: Characters) -> Kinds {
+pub fn safe_with(possible: Characters) -> Kinds {
     let has_any = |text: &str| possible.intersects(Characters::of(text));
     let harmless =
         Characters::among(('a'..='z').chain('A'..='Z').chain('0'..='9').chain("_-.,@".chars()));
@@ -73,7 +73,13 @@ pub fn safe_without(removed: Characters) -> Kinds {
 /// The kinds that a string is safe for if the whole of it matches.
 pub fn safe_if_matched(pattern: &str) -> Kinds {
     let Some(pattern) = parse(pattern) else { return Kinds::empty() };
-    safe_with(admitted(&pattern)) - unsafe_with_dots(freely_admitted(&pattern))
+    let chosen = freely_admitted(&pattern);
+    // With nothing to choose, a match is one of a few constants.
+    if chosen.is_empty() {
+        Kinds::all()
+    } else {
+        safe_with(admitted(&pattern)) - unsafe_with_dots(chosen)
+    }
 }
 
 /// With dots of its own choosing, a name can be any host or any class.
@@ -177,9 +183,15 @@ mod tests {
 
     #[test]
     fn patterns_of_harmless_characters_are_safe_for_all() {
-        for pattern in
-            ["[a-z]+", r"^\w{1,20}$", r"\d+", "asc|desc", r"[\p{Alnum}_-]+\.txt", r"(?i)[a-f0-9]++"]
-        {
+        for pattern in [
+            "[a-z]+",
+            r"^\w{1,20}$",
+            r"\d+",
+            "asc|desc",
+            r"http://a\.example",
+            r"[\p{Alnum}_-]+\.txt",
+            r"(?i)[a-f0-9]++",
+        ] {
             assert_eq!(safe_if_matched(pattern), Kinds::all(), "{pattern}");
         }
     }

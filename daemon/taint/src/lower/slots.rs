@@ -267,6 +267,27 @@ impl Lowerer<'_, '_> {
         self.either(checked, inherited)
     }
 
+    /// The same as its inherited fields show it. To `scan` they have what a constructor or an assignment gave
+    /// them, and not all that any inherited method was ever given.
+    pub fn library_fields(&mut self, shape: Shape) -> Place {
+        let state = self.library_state(shape);
+        let Some(heir) =
+            (state != shape.place).then(|| self.file.facts(shape.class).heir).flatten()
+        else {
+            return state;
+        };
+        let fields = self.shared_slot(
+            plain_slot(heir, 0, Part::Inherited, KNOWN.empty),
+            Filter::SCAN,
+            self.pos,
+        );
+        let (own, assigned) = (self.read(shape.place), self.read(fields));
+        let value = self.graph.join(own, assigned);
+        let cell = self.heap.cell(value);
+        [state, fields].into_iter().for_each(|place| self.link_backward(cell, place));
+        cell
+    }
+
     pub fn source(&mut self, info: SlotInfo, groups: SourceGroups, pos: Pos) -> Value {
         let slot = self.graph.slot(info);
         Some(self.graph.node(NodeKind::Source { slot, groups }, pos))

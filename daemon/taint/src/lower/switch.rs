@@ -1,6 +1,7 @@
 //! Switches and patterns.
 
 use super::env::Env;
+use super::file::Traits;
 use super::shape::Shape;
 use super::stmt::TargetKind;
 use super::{Lowerer, deep};
@@ -73,7 +74,10 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn enter_case(&mut self, switch: &Switch, case: &Case, selector: Shape) {
-        if case.labels.iter().all(|label| matches!(label, CaseLabel::Value(_))) {
+        let is_by_value = case.labels.iter().all(|label| matches!(label, CaseLabel::Value(_)));
+        if selector.is(Traits::CHARS) {
+            self.narrow_character(switch, case);
+        } else if is_by_value {
             self.narrow(switch.selector, None, Kinds::all());
         }
         for label in &case.labels {

@@ -12,7 +12,7 @@ use crate::kind::{Kinds, SourceGroups};
 use crate::slot::{Declared, Part, SlotInfo};
 use tainttyper_java::constant::Constant;
 use tainttyper_java::info::{FieldId, FieldInfo};
-use tainttyper_java::ir::{BinaryOp, Call, Expr, ExprId, Pos};
+use tainttyper_java::ir::{BinaryOp, Call, Case, CaseLabel, Expr, ExprId, Pos, Switch};
 use tainttyper_java::typed::Meaning;
 
 impl<'a> Lowerer<'a, '_> {
@@ -34,6 +34,29 @@ impl<'a> Lowerer<'a, '_> {
         {
             self.narrow(tested, None, regex::safe_within(low, high));
         }
+    }
+
+    /// In a switch over a character, a case has only its own, and the `default` none of the cases'. Equality
+    /// alone cleans no character, since whoever picks among `<`, `b` and `>` can spell with them.
+    pub fn narrow_character(&mut self, switch: &Switch, case: &Case) {
+        let safe = if *case.labels == [CaseLabel::Default] {
+            let listed = switch
+                .cases
+                .iter()
+                .flat_map(|case| &case.labels)
+                .filter_map(|label| self.character(label));
+            regex::safe_without(listed.collect())
+        } else {
+            let own: Option<regex::Characters> =
+                case.labels.iter().map(|label| self.character(label)).collect();
+            own.map(regex::safe_with).unwrap_or_default()
+        };
+        self.narrow(switch.selector, None, safe);
+    }
+
+    fn character(&mut self, label: &CaseLabel) -> Option<regex::Characters> {
+        let &CaseLabel::Value(label) = label else { return None };
+        Some(regex::Characters::of(&self.constant_string(label)?))
     }
 
     /// The local that is compared with a character, and its least and greatest value given the result.
