@@ -12,6 +12,8 @@ use rustc_hash::FxHashMap;
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Cost {
     errors: u32,
+    /// Errors in a method that only hands a value on, where the other answer shows the call at fault.
+    misplaced: u32,
     annotations: u32,
     /// The paper prefers `@PolyTaint` on a result, since it leaves future callers free.
     plain_results: u32,
@@ -26,9 +28,11 @@ impl Cost {
         self.errors += u32::from(verdict == Verdict::Error);
     }
 
-    fn add_cell(&mut self, graph: &Graph, state: &State, cell: Vertex) {
+    fn add_cell(&mut self, graph: &Graph, [state, rival]: [&State; 2], cell: Vertex) {
         let Some(qualifier) = state.qualifier(cell) else { return };
         let (is_poly, safe) = (matches!(qualifier, Qualifier::Poly(_)), qualifier.safe_for());
+        let errs = || graph.flows_to(cell).any(|flow| !state.reported(graph, flow).is_empty());
+        self.misplaced += u32::from(!is_poly && rival.poly(cell).is_some() && errs());
         self.annotations += 1 + u32::from(is_poly && !safe.is_empty());
         self.plain_results +=
             u32::from(!is_poly && graph.cell(cell).info.slot.part == Part::Result);
@@ -46,8 +50,10 @@ pub fn merge(graph: &Graph, own: &mut State, other: &State, takes_ties: bool) {
         }
     }
     for member in 0..parts.changed {
-        for (cost, state) in costs[parts.root(member)].iter_mut().zip([&*own, other]) {
-            cost.add_cell(graph, state, parts.vertices[member]);
+        for (cost, states) in
+            costs[parts.root(member)].iter_mut().zip([[&*own, other], [other, own]])
+        {
+            cost.add_cell(graph, states, parts.vertices[member]);
         }
     }
     for member in 0..parts.vertices.len() {

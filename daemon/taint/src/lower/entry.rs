@@ -157,7 +157,10 @@ impl File<'_> {
                 entry.sources[index] |= handler.entry_point;
             }
         }
-        entry.is_handler |= !handler.entry_point.is_empty();
+        // A servlet's `doGet` has no annotation, but overrides a library method that is given the request.
+        entry.is_handler |= !handler.entry_point.is_empty()
+            || (!self.is_annotated(owner.name)
+                && (0..method.params.len()).any(|index| self.is_injected(method, index)));
         if handler.entry_point.is_empty() || entry.serves != Serves::Nothing {
             return;
         }

@@ -250,6 +250,17 @@ fn a_handlers_request_stays_tainted_though_it_is_no_source() {
 }
 
 #[test]
+fn on_a_tie_poly_taint_leaves_the_error_at_the_flawed_call() {
+    infers(
+        r#"
+        «@PolyTaint »String id(«@PolyTaint »String s) { return s; }
+        void safe() { html(id("a")); }
+        void flawed() { html(id(source())); } // error
+    "#,
+    );
+}
+
+#[test]
 fn a_suppression_is_no_way_out() {
     infers(
         r#"
