@@ -111,9 +111,16 @@ public final class Binary {
     if (!Files.isExecutable(copy) || Files.size(copy) != Files.size(original)) {
       return false;
     }
-    return Files.getLastModifiedTime(copy).toMillis()
-            == Files.getLastModifiedTime(original).toMillis()
-        || Arrays.equals(Files.readAllBytes(original), Files.readAllBytes(copy));
+    long modified = original.toFile().lastModified();
+    if (copy.toFile().lastModified() == modified) {
+      return true;
+    }
+    if (!Arrays.equals(Files.readAllBytes(original), Files.readAllBytes(copy))) {
+      return false;
+    }
+    // Spares the next build this comparison. If it fails, only that time is lost.
+    copy.toFile().setLastModified(modified);
+    return true;
   }
 
   /** Builds that run at once must never see half a file. */
