@@ -4,6 +4,7 @@
 //! by way of what that callee does to its own arguments ([`transfer`]), so one caller's taint never reaches
 //! another. The work is proportional to what is tainted.
 
+mod callers;
 mod program;
 mod propagate;
 mod report;

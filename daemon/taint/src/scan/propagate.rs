@@ -1,5 +1,6 @@
 //! Spreads real taint from the sources, breadth first, so that each trace is a short one.
 
+use super::callers::{Callers, GroupId};
 use super::program::{GraphId, NodeRef, Port, Program, port};
 use super::rescan::Footprint;
 use super::transfer::{Exit, Transfer, Transfers};
@@ -7,8 +8,7 @@ use crate::kind::{Kinds, SourceGroups};
 use crate::options::Enabled;
 use crate::slot::{Part, Slot};
 use crate::summary::{Edge, Mode, NodeKind};
-use rustc_hash::FxHashMap;
-use std::hash::Hash;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tainttyper_java::Name;
 use tainttyper_java::info::MethodId;
 
@@ -37,8 +37,14 @@ pub struct Hit<'a> {
 enum Crossing {
     Into(MethodId, Option<Name>, Port),
     ToReaders { slot: Slot, is_change: bool },
-    ToCallers(GraphId, Slot),
-    Thrown(GraphId, Name),
+    ToCallers(GroupId, Port),
+}
+
+/// The kinds with which objects of one class have left each graph, and reached each group of calls.
+#[derive(Default)]
+struct Flight {
+    graphs: Vec<Kinds>,
+    groups: Vec<Kinds>,
 }
 
 pub struct Propagation<'p, 'a> {
@@ -50,6 +56,9 @@ pub struct Propagation<'p, 'a> {
     /// By node number: all its taint, and that part of it which is free.
     taint: Vec<[u16; 2]>,
     crossed: FxHashMap<Crossing, Kinds>,
+    callers: Callers<'p, 'a>,
+    flights: FxHashMap<Name, Flight>,
+    returned: FxHashSet<Slot>,
     held_back: FxHashMap<NodeRef, Vec<Arrival>>,
     transfers: Transfers<'p, 'a>,
     /// The hits on nodes that demand what the taint violates.
@@ -66,6 +75,9 @@ impl<'p, 'a> Propagation<'p, 'a> {
             arrivals: Vec::new(),
             taint: vec![[0; 2]; program.node_count],
             crossed: FxHashMap::default(),
+            callers: Callers::new(program),
+            flights: FxHashMap::default(),
+            returned: FxHashSet::default(),
             held_back: FxHashMap::default(),
             transfers: Transfers::new(program),
             violations: Vec::new(),
@@ -88,20 +100,22 @@ impl<'p, 'a> Propagation<'p, 'a> {
     }
 
     pub fn into_footprint(self) -> Footprint {
-        let mut footprint = Footprint {
-            entered: self.transfers.ports_asked_about().collect(),
-            ..Footprint::default()
-        };
+        let entered = self.transfers.ports_asked_about().collect();
+        let mut footprint = Footprint { entered, returned: self.returned, ..Footprint::default() };
         for crossing in self.crossed.into_keys() {
             match crossing {
-                Crossing::Into(method, _, port) => footprint.entered.insert((method, port)),
-                Crossing::ToReaders { slot, .. } => footprint.stored.insert(slot),
-                Crossing::ToCallers(_, slot) => footprint.returned.insert(slot),
-                Crossing::Thrown(graph, _) => {
-                    footprint.throwing.insert(self.program.graph(graph).summary.method)
-                }
-            };
+                Crossing::Into(method, _, port) => _ = footprint.entered.insert((method, port)),
+                Crossing::ToReaders { slot, .. } => _ = footprint.stored.insert(slot),
+                Crossing::ToCallers(..) => {}
+            }
         }
+        let has_thrown = |graph: usize| {
+            self.flights
+                .values()
+                .any(|flight| flight.graphs.get(graph).is_some_and(|kinds| !kinds.is_empty()))
+        };
+        let throwing = self.program.graphs.iter().enumerate().filter(|(id, _)| has_thrown(*id));
+        footprint.throwing.extend(throwing.map(|(_, graph)| graph.summary.method));
         footprint
     }
 
@@ -156,7 +170,7 @@ impl<'p, 'a> Propagation<'p, 'a> {
 
     /// The arrival with only those kinds that have not made this crossing yet, if there are any.
     fn cross(&mut self, crossing: Crossing, arrival: Arrival) -> Option<Arrival> {
-        let kinds = first_time(&mut self.crossed, crossing, arrival.kinds);
+        let kinds = first_time(self.crossed.entry(crossing).or_default(), arrival.kinds);
         (!kinds.is_empty()).then_some(Arrival { kinds, ..arrival })
     }
 
@@ -260,20 +274,20 @@ impl<'p, 'a> Propagation<'p, 'a> {
     }
 
     fn return_to_callers(&mut self, slot: Slot, arrival: Arrival) {
-        let (program, from) = (self.program, arrival.at.graph);
-        let Some((method, arrival)) =
-            slot.method().zip(self.cross(Crossing::ToCallers(from, slot), arrival))
-        else {
-            return;
+        let Some(method) = slot.method() else { return };
+        self.returned.insert(slot);
+        let is_lambda = self.program.graph(arrival.at.graph).summary.method != method;
+        let groups = if is_lambda {
+            self.callers.of_method(method).collect()
+        } else {
+            self.callers.of_graph(arrival.at.graph)
         };
-        let is_lambda = program.graph(from).summary.method != method;
-        for (caller, call) in program.callers(method) {
-            if is_lambda
-                || program
-                    .graph(from)
-                    .is_entered_by(program.graph(caller).summary.calls[call as usize].dispatch)
-            {
-                self.come_out(caller, call, Exit::Port(port(slot)), arrival);
+        for &group in groups.iter() {
+            let Some(arrival) = self.cross(Crossing::ToCallers(group, port(slot)), arrival) else {
+                continue;
+            };
+            for caller in self.callers.in_group(group).iter() {
+                self.come_out(caller.graph, caller.call, Exit::Port(port(slot)), arrival);
             }
         }
     }
@@ -303,26 +317,49 @@ impl<'p, 'a> Propagation<'p, 'a> {
     }
 
     fn throw_to_callers(&mut self, from: GraphId, thrown: &[Name], arrival: Arrival) {
-        let (program, mut leaving) = (self.program, vec![(from, arrival)]);
-        while let Some((from, arrival)) = leaving.pop() {
-            let Some(arrival) = self.cross(Crossing::Thrown(from, thrown[0]), arrival) else {
+        // Nearly every method can throw a message with a number in it, which could inject nowhere.
+        if !arrival.kinds.is_text() {
+            return;
+        }
+        let mut flight = self.flights.remove(&thrown[0]).unwrap_or_default();
+        let mut leaving = vec![(from, arrival.kinds)];
+        while let Some((from, kinds)) = leaving.pop() {
+            let kinds = first_time(entry(&mut flight.graphs, from), kinds);
+            if kinds.is_empty() {
                 continue;
-            };
-            for (caller, call) in program.callers(program.graph(from).summary.method) {
-                let dispatch = program.graph(caller).summary.calls[call as usize].dispatch;
-                if program.graph(from).is_entered_by(dispatch)
-                    && self.catch(caller, call, thrown, arrival)
-                {
-                    leaving.push((caller, arrival));
+            }
+            for &group in self.callers.of_graph(from).iter() {
+                let kinds = first_time(entry(&mut flight.groups, group), kinds);
+                if kinds.is_empty() {
+                    continue;
+                }
+                for caller in self.callers.in_group(group).iter() {
+                    if !caller.is_in_try
+                        || self.catch(
+                            caller.graph,
+                            caller.call,
+                            thrown,
+                            Arrival { kinds, ..arrival },
+                        )
+                    {
+                        leaving.push((caller.graph, kinds));
+                    }
                 }
             }
         }
+        self.flights.insert(thrown[0], flight);
     }
 }
 
-/// Records kinds under a key, and gives those that it did not have.
-fn first_time<K: Hash + Eq>(seen: &mut FxHashMap<K, Kinds>, key: K, kinds: Kinds) -> Kinds {
-    let known = seen.entry(key).or_default();
+fn entry(kinds: &mut Vec<Kinds>, index: u32) -> &mut Kinds {
+    if kinds.len() <= index as usize {
+        kinds.resize(index as usize + 1, Kinds::empty());
+    }
+    &mut kinds[index as usize]
+}
+
+/// Adds to the known kinds, and gives those that are new.
+fn first_time(known: &mut Kinds, kinds: Kinds) -> Kinds {
     let new = kinds - *known;
     *known |= kinds;
     new
