@@ -24,11 +24,12 @@ const MUTATORS: &[&str] = &[
     "replace", "reset", "set", "store", "unread", "update", "write",
 ];
 
+/// With the words of logging, which keeps nothing. Like `MUTATORS`, it is sorted.
 const QUERIES: &[&str] = &[
-    "as", "can", "check", "clone", "close", "compare", "contains", "copy", "create", "delete",
-    "ends", "equals", "exists", "find", "for", "get", "has", "index", "is", "last", "list",
-    "lookup", "mark", "matches", "new", "notify", "peek", "read", "remove", "skip", "starts",
-    "sub", "to", "wait",
+    "as", "can", "check", "clone", "close", "compare", "contains", "copy", "create", "debug",
+    "delete", "ends", "equals", "error", "exists", "fatal", "find", "for", "get", "has", "index",
+    "info", "is", "last", "list", "log", "lookup", "mark", "matches", "message", "new", "notify",
+    "peek", "read", "remove", "skip", "starts", "sub", "to", "trace", "wait", "warn", "warning",
 ];
 
 /// How sure it is that a method keeps its arguments in its receiver.

@@ -7,6 +7,8 @@ mod configuration;
 mod daemon;
 mod fixtures;
 mod html;
+#[cfg(target_os = "linux")]
+mod limits;
 mod protocol;
 mod reports;
 #[cfg(unix)]

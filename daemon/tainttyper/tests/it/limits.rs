@@ -1,0 +1,80 @@
+//! Generated and hostile code, under a cap on memory and processor time.
+
+use crate::support::{Project, Run};
+
+/// The cap on address space is well above the memory used, since stacks and the allocator reserve more.
+fn capped(project: &Project, verb: &str) -> Run {
+    let mut shell = project.program("sh");
+    shell.args(["-c", r#"ulimit -v 4000000 && ulimit -t 100 && exec "$@""#, "sh"]);
+    shell.arg(env!("CARGO_BIN_EXE_tainttyper")).args(verb.split(' '));
+    Run::of(shell.args(["src", "--no-daemon", "--format", "json"]))
+}
+
+fn repeated(count: usize, piece: impl Fn(usize) -> String) -> String {
+    (0..count).map(piece).collect()
+}
+
+#[test]
+fn flows_through_generated_code_are_found() {
+    let fields = repeated(5000, |i| format!("String f{i};\n"));
+    let lambdas = repeated(100, |i| format!("java.util.Optional.of(t).map(x{i} -> "));
+    let cases = [
+        ("Concatenation", "", String::new(), format!("t{}", " + \"a\"".repeat(20_000))),
+        (
+            "Chain",
+            "",
+            String::new(),
+            format!("new StringBuilder(t){}.toString()", ".append(1)".repeat(1000)),
+        ),
+        (
+            "Fields",
+            &*fields,
+            repeated(4999, |i| format!("f{} = f{i};\n", i + 1)) + "f0 = t;",
+            "f4999".into(),
+        ),
+        (
+            "Ladder",
+            "",
+            repeated(2000, |i| format!("if (n == {i}) t += {i}; else\n")) + "n++;",
+            "t".into(),
+        ),
+        ("Lambdas", "", String::new(), format!("{lambdas}t{}", ").get()".repeat(100))),
+    ];
+    let project = Project::new();
+    for (name, members, statements, query) in &cases {
+        let method = "void run(java.sql.Statement db, @dev.tainttyper.qual.Tainted String t, int n) throws Exception";
+        project.write(
+            &format!("src/{name}.java"),
+            format!(
+                "class {name} {{ {members} {method} {{ {statements} db.execute({query}); }} }}"
+            ),
+        );
+    }
+    for (verb, status) in [("check", 1), ("scan", 1), ("infer --diff", 0)] {
+        assert_eq!(capped(&project, verb).exits(status).places().len(), cases.len(), "{verb}");
+    }
+}
+
+#[test]
+fn code_past_the_limits_is_refused_and_the_rest_is_checked() {
+    let project = Project::flawed();
+    project.write(
+        "src/Deep.java",
+        format!("class Deep {{ int x = {}1{}; }}", "(".repeat(200_000), ")".repeat(200_000)),
+    );
+    project.write("src/Large.java", " ".repeat(33 << 20));
+    project.write(
+        "src/Rubble.java",
+        format!("class Rubble {{ void f() {{ {} }} }}", "a < b ? , ; -> ".repeat(10_000)),
+    );
+    let report = capped(&project, "check").exits(2).json();
+    let mut refused: Vec<_> = report["problems"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|problem| problem["path"].as_str().unwrap())
+        .collect();
+    refused.dedup();
+    assert_eq!(refused, ["src/Deep.java", "src/Large.java", "src/Rubble.java"]);
+    assert_eq!(report["findings"].as_array().unwrap().len(), 1);
+}
