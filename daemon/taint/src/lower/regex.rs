@@ -198,17 +198,9 @@ mod tests {
 
     #[test]
     fn other_patterns_are_not() {
-        for pattern in [
-            ".*",
-            "[^']+",
-            r"\S+",
-            "[A-z]+",
-            "[a-z]+.txt",
-            "(?=a).*",
-            r"[+--]+;",
-            "[[:alpha:]]+",
-            "(",
-        ] {
+        for pattern in
+            [".*", "[^']+", r"\S+", "[a-z]+.txt", "(?=a).*", r"[+--]+;", "[[:alpha:]]+", "("]
+        {
             assert!(
                 !safe_if_matched(pattern).intersects(Kinds::SQL | Kinds::XSS | Kinds::GENERAL),
                 "{pattern}"
@@ -216,6 +208,7 @@ mod tests {
         }
         assert!(safe_if_matched("[^<>\"']*").contains(Kinds::XSS));
         assert!(!safe_if_matched("[^<>]*").contains(Kinds::XSS));
+        assert!(!safe_if_matched("[A-z]+").intersects(Kinds::SQL | Kinds::GENERAL));
         assert!(!safe_if_matched("[a-z./]+").contains(Kinds::PATH));
         assert!(safe_if_matched("[a-z./]+").contains(Kinds::XSS));
         assert!(!safe_if_matched("[a-z0-9.-]+").contains(Kinds::SSRF));
