@@ -47,6 +47,10 @@ impl Writer<'_> {
             if is_closing {
                 break;
             }
+            // Whoever waits for a flush may exit next, and a store that was left half open counts as damaged.
+            if !waiting.is_empty() && shared.traffic.load(Relaxed) > REOPEN_AFTER {
+                writer.reopen();
+            }
         }
         shared.publish(Vec::new());
     }
@@ -59,15 +63,19 @@ impl Writer<'_> {
             {
                 return Some(job);
             }
-            self.shared.traffic.store(0, Relaxed);
-            self.attempt(|writer| {
-                writer.shared.withdraw();
-                writer.disk().open()?;
-                writer.publish();
-                Ok(())
-            });
+            self.reopen();
         }
         jobs.recv().ok()
+    }
+
+    fn reopen(&mut self) {
+        self.shared.traffic.store(0, Relaxed);
+        self.attempt(|writer| {
+            writer.shared.withdraw();
+            writer.disk().open()?;
+            writer.publish();
+            Ok(())
+        });
     }
 
     fn open(&mut self) {

@@ -97,6 +97,7 @@ fn a_store_that_has_seen_much_traffic_still_has_all() {
             (expected, expected, vec![])
         );
         engine.flush();
+        assert!(!project.store().join("opening").exists(), "an exit now would lose the store");
         engine.evict_to(0);
     }
 }
