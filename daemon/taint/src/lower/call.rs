@@ -211,7 +211,7 @@ impl<'a> Lowerer<'a, '_> {
         let resolved = resolution(&self.file.typed.meanings[id.index()]);
         let receiver = Some(Operand::new(object, pos, Rule::Receiver));
         let mut invocation = Invocation::new(pos, Style::New, receiver, args, ty);
-        let result = self.invoke_target(resolved, None, "<init>".into(), &mut invocation);
+        let result = self.invoke_target(resolved, None, KNOWN.constructor, &mut invocation);
         if let Some(body) = new.body {
             self.local_class(body);
         }
@@ -267,7 +267,7 @@ impl<'a> Lowerer<'a, '_> {
         self.invoke_target(
             resolved,
             owner,
-            "<init>".into(),
+            KNOWN.constructor,
             &mut Invocation::new(pos, Style::Direct, receiver, args, &Type::Void),
         )
     }

@@ -240,7 +240,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn enclosing_instance(&mut self, class: &ClassInfo) -> Shape {
-        let slot = plain_slot(class.name, Slot::NO_MEMBER, Part::Local, "this".into());
+        let slot = plain_slot(class.name, Slot::NO_MEMBER, Part::Local, KNOWN.this);
         let unknown = self.unknown(slot, self.pos);
         let args: Shapes = variables(class)
             .map(|variable| Shape::opaque(self.enclosing_variable(variable)))

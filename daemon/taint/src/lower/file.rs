@@ -51,7 +51,11 @@ pub struct Known {
     pub map: Name,
     pub path: Name,
     pub throwable: Name,
+    pub char_sequence: Name,
+    pub constructor: Name,
     pub initializer: Name,
+    pub this: Name,
+    pub lambda_parameter: Name,
 }
 
 pub static KNOWN: LazyLock<Known> = LazyLock::new(|| Known {
@@ -62,7 +66,11 @@ pub static KNOWN: LazyLock<Known> = LazyLock::new(|| Known {
     map: "java.util.Map".into(),
     throwable: "java.lang.Throwable".into(),
     path: "java.nio.file.Path".into(),
+    char_sequence: "java.lang.CharSequence".into(),
+    constructor: "<init>".into(),
     initializer: "<initializer>".into(),
+    this: "this".into(),
+    lambda_parameter: "lambda parameter".into(),
 });
 
 pub struct ClassFacts {

@@ -5,12 +5,13 @@ use super::Lowerer;
 use super::call::{Invocation, Operand, Operands, Style};
 use super::callee::Callee;
 use super::entry::Serves;
-use super::file::Traits;
+use super::file::{KNOWN, Traits};
 use super::graph::{Filter, SiteId};
 use super::heap::Place;
 use super::shape::{Bindings, Shape};
-use super::slots::{Access, Declaration};
+use super::slots::{Access, Declaration, plain_slot};
 use super::walk::used_locals;
+use crate::slot::{Part, Slot};
 use crate::summary::Rule;
 use tainttyper_java::Name;
 use tainttyper_java::ir::{Expr, ExprId, LambdaBody, LocalId, Pos};
@@ -145,8 +146,8 @@ impl<'a> Lowerer<'a, '_> {
     fn stored_function_state(&mut self, target: Shape, pos: Pos) -> Place {
         let given = self.read_timeless(target.place);
         let given = self.graph.filtered(given, Filter::SCAN);
-        let mut origin = self.construct("lambda");
-        origin.member_name = "lambda parameter".into();
+        let origin =
+            plain_slot(self.member.0, Slot::NO_MEMBER, Part::Local, KNOWN.lambda_parameter);
         let unknown = self.unknown(origin, pos);
         let given = self.graph.join(given, unknown);
         let state = self.heap.cell_for(given, None, Filter::SCAN);

@@ -157,9 +157,7 @@ impl Lowerer<'_, '_> {
                 .1
                 .contains(Traits::BUFFER),
             // A builder is more often read than written by an unknown method.
-            None => {
-                !self.file.is_subclass(input.operand.shape.class, "java.lang.CharSequence".into())
-            }
+            None => !self.file.is_subclass(input.operand.shape.class, KNOWN.char_sequence),
         }
     }
 
