@@ -2,6 +2,7 @@
 
 use crate::analysis::Analysis;
 use crate::verbs::Analyzed;
+use crate::workers::Workers;
 use std::sync::Arc;
 use tainttyper_taint::check::Recheck;
 use tainttyper_taint::finding::Finding;
@@ -41,6 +42,11 @@ impl Basis {
 }
 
 impl Verdicts {
+    /// An estimate in bytes.
+    pub fn memory(&self) -> usize {
+        self.scan.as_ref().map_or(0, |(_, rescan)| rescan.heap_size())
+    }
+
     pub fn check(&mut self, analyzed: &Analyzed, enabled: Enabled) -> Vec<&Finding> {
         let now = Basis::of(analyzed, enabled);
         let updated = self.check.take().and_then(|(basis, mut recheck)| {
@@ -51,13 +57,21 @@ impl Verdicts {
         self.check.insert((now, recheck)).1.findings().collect()
     }
 
-    pub fn scan(&mut self, analyzed: &Analyzed, enabled: Enabled) -> Vec<&Finding> {
+    pub fn scan(
+        &mut self,
+        analyzed: &Analyzed,
+        enabled: Enabled,
+        workers: &Workers,
+    ) -> Vec<&Finding> {
         let now = Basis::of(analyzed, enabled);
-        let updated = self.scan.take().and_then(|(basis, mut rescan)| {
-            rescan.update(&analyzed.summaries, &basis.replaced_in(&now)?);
-            Some(rescan)
+        let (last, summaries) = (self.scan.take(), &analyzed.summaries);
+        let rescan = workers.run(|| {
+            let updated = last.and_then(|(basis, mut rescan)| {
+                rescan.update(summaries, &basis.replaced_in(&now)?);
+                Some(rescan)
+            });
+            updated.unwrap_or_else(|| Rescan::new(summaries, enabled))
         });
-        let rescan = updated.unwrap_or_else(|| Rescan::new(&analyzed.summaries, enabled));
         self.scan.insert((now, rescan)).1.findings().iter().collect()
     }
 }

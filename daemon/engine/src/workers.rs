@@ -47,6 +47,14 @@ impl<'a> Workers<'a> {
         if done.into_inner() < total { Err(Failure::Cancelled) } else { self.check_cancelled() }
     }
 
+    /// Runs work that uses rayon on this request's threads.
+    pub fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        match self.pool() {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
+    }
+
     pub fn check_cancelled(&self) -> Result<(), Failure> {
         if self.observer.is_cancelled() { Err(Failure::Cancelled) } else { Ok(()) }
     }

@@ -311,6 +311,7 @@ impl Workspace {
         let findings: usize = self.reports.iter().map(|(.., report)| report.findings.len()).sum();
         self.units.iter().map(Unit::memory).sum::<usize>()
             + self.world.as_ref().map_or(0, World::memory)
+            + self.verdicts.memory()
             + findings * 1500
     }
 }

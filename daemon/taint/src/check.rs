@@ -9,7 +9,8 @@ use crate::kind::Kinds;
 use crate::options::Enabled;
 use crate::qualifier::Qualifier;
 use crate::slot::{Declared, Part, Slot, SlotInfo};
-use crate::summary::{Edge, FileSummary, Mode, NodeId, NodeKind, Rule, SlotIndex, Summary};
+use crate::summary::{Edge, FileSummary, Mode, Node, NodeId, NodeKind, Rule, SlotIndex, Summary};
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 
@@ -24,21 +25,10 @@ pub fn check(files: &[&FileSummary], enabled: Enabled) -> Vec<Finding> {
 /// The errors that there would be with these further annotations.
 pub fn check_assuming(files: &[&FileSummary], enabled: Enabled, assumed: &Assumed) -> Vec<Finding> {
     let mut checker = Checker { enabled, assumed, solved: FxHashMap::default() };
-    let mut demanding = Vec::new();
-    for (index, &file) in (0..).zip(files) {
-        let is_affected =
-            !assumed.is_empty() && file.slots.iter().any(|info| assumed.contains_key(&info.slot));
-        let summaries = file.summaries.iter().filter(|summary| summary.has_demands || is_affected);
-        demanding.extend(summaries.map(|summary| (index, Graph { file, summary })));
-    }
-    checker.solve(files, demanding.iter().map(|(_, graph)| *graph).collect());
-
-    let mut findings = Vec::new();
-    let mut reported = FxHashSet::default();
-    for (file, graph) in demanding {
-        checker.report(file, graph, &mut reported, &mut findings);
-    }
-    findings
+    let demanding: Vec<_> = files.par_iter().map(|file| checker.demanding(file)).collect();
+    checker.solve(files, demanding.concat());
+    let numbered = demanding.par_iter().enumerate();
+    numbered.flat_map_iter(|(index, graphs)| checker.findings(index as u32, graphs)).collect()
 }
 
 #[derive(Clone, Copy)]
@@ -102,6 +92,27 @@ impl Checker<'_> {
             }
             (declared, _) => declared,
         }
+    }
+
+    /// The graphs of a file in which there can be an error.
+    fn demanding<'f>(&self, file: &'f FileSummary) -> Vec<Graph<'f>> {
+        let slots = if self.assumed.is_empty() { &[] } else { &file.slots[..] };
+        let is_assumed: Vec<bool> =
+            slots.iter().map(|info| self.assumed.contains_key(&info.slot)).collect();
+        let is_affected = is_assumed.contains(&true);
+        let takes_assumed = |node: &Node| {
+            node.kind.takes() && node.kind.slot().is_some_and(|slot| is_assumed[slot as usize])
+        };
+        let demands =
+            |it: &&Summary| it.has_demands || is_affected && it.nodes.iter().any(takes_assumed);
+        file.summaries.iter().filter(demands).map(|summary| Graph { file, summary }).collect()
+    }
+
+    /// Those of one file, once the slots that its graphs depend on are solved.
+    fn findings(&self, file: u32, graphs: &[Graph]) -> Vec<Finding> {
+        let (mut reported, mut findings) = Default::default();
+        graphs.iter().for_each(|&graph| self.report(file, graph, &mut reported, &mut findings));
+        findings
     }
 
     /// Finds the values of the solved slots that these graphs depend on.

@@ -85,6 +85,13 @@ impl Kinds {
         self.intersects(Kinds::NAMED - Kinds::GENERAL)
     }
 
+    /// Adds to these, and gives those that are new.
+    pub(crate) fn add_new(&mut self, kinds: Kinds) -> Kinds {
+        let new = kinds - *self;
+        *self |= kinds;
+        new
+    }
+
     pub fn each(self) -> impl Iterator<Item = Kind> {
         Kind::all().filter(move |&kind| self.contains(kind.into()))
     }

@@ -7,6 +7,7 @@ pub mod finding;
 pub mod infer;
 pub mod kind;
 pub mod library;
+mod lists;
 mod lower;
 pub mod model;
 pub mod options;

@@ -10,6 +10,7 @@ use crate::workspace::Context;
 use crate::{Failure, InferOptions, Inference, Note, Report};
 use rewrite::Rewrite;
 use rustc_hash::FxHashMap;
+use std::cmp::Reverse;
 use tainttyper_java::info::Classes;
 use tainttyper_taint::check::check;
 use tainttyper_taint::finding::{Finding, Step};
@@ -30,7 +31,10 @@ impl Analyzed<'_> {
         if let Some(problem) = report.problems.iter().chain(faults).min() {
             let message = "nothing was inferred, since code that cannot be checked may pass tainted values anywhere";
             report.problems.push(Note { message: message.into(), ..problem.clone() });
-            report.findings = self.findings(check(&self.summaries, enabled), &context.workers)?;
+            report.findings = self.findings(
+                context.workers.run(|| check(&self.summaries, enabled)),
+                &context.workers,
+            )?;
             let inference =
                 Inference { errors_before: report.findings.len() as u64, ..Inference::default() };
             return Ok(Report { inference: Some(inference), ..report });
@@ -103,10 +107,12 @@ impl Analyzed<'_> {
             options;
         let settings =
             Settings { enabled, keep_public_api_tainted, no_type_arguments, no_poly_taint };
-        let is_cancelled = || context.workers.observer.is_cancelled();
-        guarded(|| infer::infer(&files, settings, &is_cancelled))
-            .map_err(Failure::Refused)?
-            .ok_or(Failure::Cancelled)
+        let observer = context.workers.observer;
+        guarded(|| {
+            context.workers.run(|| infer::infer(&files, settings, &|| observer.is_cancelled()))
+        })
+        .map_err(Failure::Refused)?
+        .ok_or(Failure::Cancelled)
     }
 
     /// The new contents of each file that changes, in the order of the paths.
@@ -120,16 +126,14 @@ impl Analyzed<'_> {
         let mut tasks: Vec<_> =
             annotations.chunk_by(|a, b| a.file == b.file).map(|wanted| (wanted, None)).collect();
         let (files, program) = (&self.files, self.scene.program());
-        context.workers.each(
-            Some("annotating"),
-            tasks.iter_mut().collect(),
-            |(wanted, outcome)| {
-                let (unit, source) = files[wanted[0].file as usize];
-                let rewrite =
-                    guarded(|| Rewrite::new(&unit.file, source, wanted, program)).flatten();
-                *outcome = Some(rewrite.map_err(|cause| write::stopped(&unit.file, &cause)));
-            },
-        )?;
+        let mut largest_first: Vec<_> = tasks.iter_mut().collect();
+        largest_first
+            .sort_by_key(|(wanted, _)| Reverse(files[wanted[0].file as usize].1.text.len()));
+        context.workers.each(Some("annotating"), largest_first, |(wanted, outcome)| {
+            let (unit, source) = files[wanted[0].file as usize];
+            let rewrite = guarded(|| Rewrite::new(&unit.file, source, wanted, program)).flatten();
+            *outcome = Some(rewrite.map_err(|cause| write::stopped(&unit.file, &cause)));
+        })?;
         tasks.into_iter().filter_map(|(_, outcome)| outcome).collect()
     }
 }

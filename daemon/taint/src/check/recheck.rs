@@ -3,7 +3,7 @@
 //! A file's findings depend on other files only through the values of solved slots, and those only on the
 //! graphs that define them. Most edits leave all such graphs as they were.
 
-use super::{Assumed, Checker, Graph, solved_slots};
+use super::{Assumed, Checker, solved_slots};
 use crate::finding::Finding;
 use crate::kind::Kinds;
 use crate::options::Enabled;
@@ -44,23 +44,18 @@ impl Recheck {
     }
 
     fn redo(&mut self, files: &[&FileSummary], indexes: impl Iterator<Item = u32>) {
-        let mut demanding = Vec::new();
-        for index in indexes {
-            let file = files[index as usize];
-            let summaries = file.summaries.iter().filter(|summary| summary.has_demands);
-            demanding.extend(summaries.map(|summary| (index, Graph { file, summary })));
-            self.findings[index as usize].clear();
-        }
         let (assumed, solved) = (Assumed::default(), std::mem::take(&mut self.solved));
         let mut checker = Checker { enabled: self.enabled, assumed: &assumed, solved };
+        let demanding: Vec<_> =
+            indexes.map(|index| (index, checker.demanding(files[index as usize]))).collect();
+        let graphs = || demanding.iter().flat_map(|(_, graphs)| graphs.iter().copied());
         let settled_before = self.settled.len();
-        self.settled.extend(demanding.iter().flat_map(|&(_, graph)| solved_slots(graph)));
+        self.settled.extend(graphs().flat_map(solved_slots));
         if self.settled.len() > settled_before {
-            checker.solve(files, demanding.iter().map(|&(_, graph)| graph).collect());
+            checker.solve(files, graphs().collect());
         }
-        let mut reported = FxHashSet::default();
-        for (index, graph) in demanding {
-            checker.report(index, graph, &mut reported, &mut self.findings[index as usize]);
+        for (index, graphs) in &demanding {
+            self.findings[*index as usize] = checker.findings(*index, graphs);
         }
         self.solved = checker.solved;
     }

@@ -6,6 +6,7 @@ use super::state::{State, Verdict};
 use crate::check::Taint;
 use crate::qualifier::Qualifier;
 use crate::slot::Part;
+use prefetch_index::prefetch_index;
 use rustc_hash::FxHashMap;
 
 /// What an answer costs, the gravest first.
@@ -45,7 +46,7 @@ pub fn merge(graph: &Graph, own: &mut State, other: &State, takes_ties: bool) {
     let mut parts = Parts::new(graph, [own, other]);
     let mut costs = vec![[Cost::default(); 2]; parts.vertices.len()];
     for (site, member) in std::mem::take(&mut parts.sites) {
-        for (cost, state) in costs[parts.root(member)].iter_mut().zip([&*own, other]) {
+        for (cost, state) in costs[parts.root(member as usize)].iter_mut().zip([&*own, other]) {
             cost.add_site(state.verdict(graph, site));
         }
     }
@@ -73,19 +74,20 @@ struct Parts {
     /// The cells that differ come first.
     vertices: Vec<Vertex>,
     changed: usize,
-    members: FxHashMap<Vertex, usize>,
-    parents: Vec<usize>,
+    /// By vertex: one more than its index in `vertices`, or 0.
+    members: Vec<u32>,
+    parents: Vec<u32>,
     /// Each with a member of its set.
-    sites: FxHashMap<SiteId, usize>,
+    sites: FxHashMap<SiteId, u32>,
 }
 
 impl Parts {
     fn new(graph: &Graph, states: [&State; 2]) -> Parts {
-        let mut parts = Parts::default();
+        let mut parts = Parts { members: vec![0; graph.roles.len()], ..Parts::default() };
         states[0].differences(states[1]).for_each(|cell| _ = parts.member(cell));
         parts.changed = parts.vertices.len();
         let is_poly = |cell| states.iter().any(|state| state.poly(cell).is_some());
-        let is_live = |edge: &&Edge| match (graph.role(edge.from), graph.role(edge.to)) {
+        let is_live = |edge: &Edge| match (graph.role(edge.from), graph.role(edge.to)) {
             (Role::Argument(given), Role::Outcome(taken)) => is_poly(given) && is_poly(taken),
             _ => true,
         };
@@ -95,13 +97,15 @@ impl Parts {
         };
         let mut member = 0;
         while let Some(&vertex) = parts.vertices.get(member) {
+            let coming = |steps| parts.vertices.get(member + steps).copied();
+            graph.load_readers_ahead(coming, |to| prefetch_index(&parts.members, to as usize));
             for edge in graph.edges_from(vertex).filter(is_live) {
                 let next = parts.member(edge.to);
                 parts.unite(member, next);
             }
             for flow in graph.flows_from(vertex).chain(graph.flows_to(vertex)).filter(is_demanding)
             {
-                let known = *parts.sites.entry(flow.site).or_insert(member);
+                let known = *parts.sites.entry(flow.site).or_insert(member as u32) as usize;
                 parts.unite(member, known);
             }
             member += 1;
@@ -110,23 +114,25 @@ impl Parts {
     }
 
     fn member(&mut self, vertex: Vertex) -> usize {
-        *self.members.entry(vertex).or_insert_with(|| {
-            self.parents.push(self.vertices.len());
+        let known = &mut self.members[vertex as usize];
+        if *known == 0 {
+            self.parents.push(self.vertices.len() as u32);
             self.vertices.push(vertex);
-            self.vertices.len() - 1
-        })
+            *known = self.vertices.len() as u32;
+        }
+        *known as usize - 1
     }
 
     fn root(&mut self, mut member: usize) -> usize {
-        while self.parents[member] != member {
-            self.parents[member] = self.parents[self.parents[member]];
-            member = self.parents[member];
+        while self.parents[member] as usize != member {
+            self.parents[member] = self.parents[self.parents[member] as usize];
+            member = self.parents[member] as usize;
         }
         member
     }
 
     fn unite(&mut self, a: usize, b: usize) {
         let (a, b) = (self.root(a), self.root(b));
-        self.parents[a.max(b)] = a.min(b);
+        self.parents[a.max(b)] = a.min(b) as u32;
     }
 }

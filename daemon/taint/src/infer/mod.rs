@@ -3,15 +3,19 @@
 //! All summaries become one [`graph::Graph`]. A minimum cut of it is a [`proposal`], of which [`merge`] keeps
 //! the parts that help, and [`search`] says which cuts to try. docs/inference.md has the reasons.
 
+mod builder;
 mod explain;
 mod graph;
+mod inputs;
 mod merge;
 mod network;
 mod poly;
 mod proposal;
+mod region;
 mod search;
 mod state;
 mod variables;
+mod wanted;
 
 pub use explain::Sink;
 pub use variables::File;
@@ -22,6 +26,7 @@ use crate::options::Enabled;
 use crate::qualifier::Qualifier;
 use crate::slot::SlotInfo;
 use graph::Graph;
+use region::Region;
 use state::State;
 use tainttyper_java::edit::Target;
 use variables::Variables;
@@ -72,21 +77,25 @@ pub fn infer(
         findings.retain(|finding| !files[finding.at.file as usize].is_context);
         findings
     };
-    let errors_before = reported(check(&summaries, settings.enabled)).len();
+    let (errors_before, variables) = rayon::join(
+        || reported(check(&summaries, settings.enabled)).len(),
+        || Variables::new(files, settings),
+    );
     if errors_before == 0 {
         return Some(Inference::default());
     }
 
-    let variables = Variables::new(files, settings);
-    let mut graph = Graph::new(files, &variables, settings);
+    let mut graph = builder::build(files, &variables, settings);
     let state = solve(&mut graph, is_cancelled)?;
-    let annotations = explain::annotations(files, &variables, &graph, &state);
     let mut assumed = Assumed::default();
     for (cell, qualifier) in state.chosen(&graph) {
         let slots = &variables.of(graph.cell(cell)).slots;
         assumed.extend(slots.iter().map(|&slot| (slot, qualifier)));
     }
-    let findings = reported(check_assuming(&summaries, settings.enabled, &assumed));
+    let (findings, annotations) = rayon::join(
+        || reported(check_assuming(&summaries, settings.enabled, &assumed)),
+        || explain::annotations(files, &variables, &graph, &state),
+    );
     debug_assert_eq!(findings.len(), state.errors(&graph), "the graph has to agree with `check`");
     let remaining = explain::remaining(findings, &graph, &state);
     Some(Inference { errors_before, annotations, remaining })
@@ -95,14 +104,18 @@ pub fn infer(
 /// Searches again with the chosen annotations taken as written until that adds none, which is just what a
 /// second `infer` would do. Each round that adds some removes an error.
 fn solve(graph: &mut Graph, is_cancelled: &dyn Fn() -> bool) -> Option<State> {
-    let mut state = State::as_written(graph);
+    let ((mut state, mut region), mut floor) =
+        rayon::join(|| (State::as_written(graph), Region::new(graph)), || State::floor(graph));
     loop {
-        state = search::improve(graph, &state, is_cancelled)?;
-        let is_new = |&(cell, _): &_| graph.cell(cell).is_open;
+        state = search::improve(graph, &state, &floor, &mut region, is_cancelled)?;
+        let is_new = |&(cell, _): &_| graph.is_open(cell);
         let chosen: Vec<_> = state.chosen(graph).filter(is_new).collect();
         if chosen.is_empty() {
             return Some(state);
         }
-        chosen.into_iter().for_each(|(cell, _)| graph.close(cell));
+        chosen.iter().for_each(|&(cell, _)| graph.close(cell));
+        let unclean = chosen.into_iter().filter(|&(cell, it)| floor.qualifier(cell) != Some(it));
+        let changes: Vec<_> = unclean.map(|(cell, qualifier)| (cell, Some(qualifier))).collect();
+        floor.apply(graph, &changes);
     }
 }

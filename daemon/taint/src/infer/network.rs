@@ -1,11 +1,11 @@
 //! The minimum cut of a flow network that lies nearest its sink.
 
-use super::graph::Groups;
+use crate::lists::Lists;
+use rustc_hash::FxHashMap;
 
 pub const SINK: u32 = 0;
 pub const UNLIMITED: u32 = u32::MAX / 2;
 
-/// An arc and its reverse are neighbours in [`Network::arcs`].
 #[derive(Clone, Copy)]
 struct Arc {
     from: u32,
@@ -13,15 +13,22 @@ struct Arc {
     room: u32,
 }
 
+/// Twice the index of an arc, and one more for going against it, which takes back some of its flow.
+type Step = u32;
+const NO_STEP: Step = Step::MAX;
+
 pub struct Network {
     is_source: Vec<bool>,
     arcs: Vec<Arc>,
+    /// By vertex: the arcs that leave it and carry something, with how much, in order. They are few.
+    flows: FxHashMap<u32, Vec<(u32, u32)>>,
 }
 
 impl Network {
     /// The first vertex is the [`SINK`]. Every arc into it has to have a limit.
-    pub fn new(vertices: usize) -> Network {
-        Network { is_source: vec![false; vertices], arcs: Vec::new() }
+    pub fn new(vertices: usize, expected_arcs: usize) -> Network {
+        let arcs = Vec::with_capacity(expected_arcs);
+        Network { is_source: vec![false; vertices], arcs, flows: FxHashMap::default() }
     }
 
     pub fn add_vertex(&mut self) -> u32 {
@@ -33,15 +40,14 @@ impl Network {
         self.is_source[vertex as usize] = true;
     }
 
-    /// Gives the arc's number.
-    pub fn add_arc(&mut self, from: u32, to: u32, capacity: u32) -> usize {
-        self.arcs.extend([Arc { from, to, room: capacity }, Arc { from: to, to: from, room: 0 }]);
-        self.arcs.len() - 2
+    pub fn add_arc(&mut self, from: u32, to: u32, capacity: u32) {
+        self.arcs.push(Arc { from, to, room: capacity });
     }
 
-    /// What passes an arc once the network is [cut](Self::cut).
-    pub fn flow(&self, arc: usize) -> u32 {
-        self.arcs[arc ^ 1].room
+    /// The ends of the arcs that something passes once the network is [cut](Self::cut), in no particular order.
+    pub fn arcs_in_use(&self) -> impl Iterator<Item = (u32, u32)> {
+        let arcs = self.flows.values().flatten().map(|&(arc, _)| self.arcs[arc as usize]);
+        arcs.map(|arc| (arc.from, arc.to))
     }
 
     /// Whether each vertex is on the sink's side. Every minimum cut has these vertices on that side.
@@ -50,11 +56,14 @@ impl Network {
     /// no source has seen vertices that no later path can enter, so they are never searched again.
     pub fn cut(&mut self) -> Vec<bool> {
         let count = self.is_source.len();
-        let arriving = Groups::new(count, &self.arcs, |arc| arc.to);
-        let mut search =
-            Search { is_settled: vec![false; count], onward: vec![None; count], seen: Vec::new() };
+        let arriving = Lists::new(count, || self.arcs.iter().map(|arc| arc.to).zip(0..));
+        let mut search = Search {
+            is_settled: vec![false; count],
+            onward: vec![NO_STEP; count],
+            seen: Vec::new(),
+        };
         search.is_settled[SINK as usize] = true;
-        for &last in arriving.indexes(SINK) {
+        for &last in arriving.get(SINK) {
             while self.arcs[last as usize].room > 0
                 && !search.is_settled[self.arcs[last as usize].from as usize]
             {
@@ -65,47 +74,81 @@ impl Network {
                         .iter()
                         .for_each(|&vertex| search.is_settled[vertex as usize] = true),
                 }
-                search.seen.drain(..).for_each(|vertex| search.onward[vertex as usize] = None);
+                search.seen.drain(..).for_each(|vertex| search.onward[vertex as usize] = NO_STEP);
             }
         }
         search.is_settled
     }
 
-    fn push_one(&mut self, mut vertex: u32, onward: &[Option<u32>]) {
-        while let Some(arc) = onward[vertex as usize] {
-            self.arcs[arc as usize].room -= 1;
-            self.arcs[arc as usize ^ 1].room += 1;
-            vertex = self.arcs[arc as usize].to;
+    fn push_one(&mut self, mut vertex: u32, onward: &[Step]) {
+        while vertex != SINK {
+            let (index, is_against) =
+                (onward[vertex as usize] / 2, onward[vertex as usize] % 2 == 1);
+            let arc = &mut self.arcs[index as usize];
+            let flows = self.flows.entry(arc.from).or_default();
+            let place = flows.binary_search_by_key(&index, |flow| flow.0).unwrap_or_else(|place| {
+                flows.insert(place, (index, 0));
+                place
+            });
+            if is_against {
+                (arc.room, flows[place].1, vertex) = (arc.room + 1, flows[place].1 - 1, arc.from);
+            } else {
+                (arc.room, flows[place].1, vertex) = (arc.room - 1, flows[place].1 + 1, arc.to);
+            }
+            if flows[place].1 == 0 {
+                flows.remove(place);
+            }
         }
     }
 }
 
 struct Search {
     is_settled: Vec<bool>,
-    /// For each vertex seen, the arc that leads towards the sink.
-    onward: Vec<Option<u32>>,
+    /// For each vertex seen, the step that leads towards the sink.
+    onward: Vec<Step>,
     seen: Vec<u32>,
 }
 
 impl Search {
-    fn nearest_source(&mut self, network: &Network, arriving: &Groups, last: u32) -> Option<u32> {
-        let (mut arcs, mut next) = (std::slice::from_ref(&last), 0);
+    fn nearest_source(
+        &mut self,
+        network: &Network,
+        arriving: &Lists<u32>,
+        last: u32,
+    ) -> Option<u32> {
+        let (mut along, mut against, mut next) = (std::slice::from_ref(&last), &[][..], 0);
         loop {
-            for &index in arcs {
-                let Arc { from, room, .. } = network.arcs[index as usize];
-                if room > 0
-                    && !self.is_settled[from as usize]
-                    && self.onward[from as usize].is_none()
+            // The two kinds of step are taken in the order of their arcs.
+            let step = match (along, against) {
+                ([arc, rest @ ..], _)
+                    if against.first().is_none_or(|&(other, _)| *arc <= other) =>
                 {
-                    self.onward[from as usize] = Some(index);
-                    self.seen.push(from);
-                    if network.is_source[from as usize] {
-                        return Some(from);
-                    }
+                    along = rest;
+                    let Arc { from, room, .. } = network.arcs[*arc as usize];
+                    (room > 0).then_some((from, 2 * arc))
+                }
+                (_, [(arc, _), rest @ ..]) => {
+                    against = rest;
+                    Some((network.arcs[*arc as usize].to, 2 * arc + 1))
+                }
+                _ => {
+                    let vertex = self.seen.get(next)?;
+                    along = arriving.get(*vertex);
+                    against = network.flows.get(vertex).map_or(&[], Vec::as_slice);
+                    next += 1;
+                    None
+                }
+            };
+            if let Some((from, step)) = step
+                && !self.is_settled[from as usize]
+                && self.onward[from as usize] == NO_STEP
+            {
+                self.onward[from as usize] = step;
+                self.seen.push(from);
+                if network.is_source[from as usize] {
+                    return Some(from);
                 }
             }
-            arcs = arriving.indexes(*self.seen.get(next)?);
-            next += 1;
         }
     }
 }

@@ -1,11 +1,13 @@
 //! Finds where `@PolyTaint` could stand: which of a method's slots reach which others, through its locals,
 //! its callees, its overrides and its lambdas, to any depth.
 
-use super::graph::{Graph, Role, Vertex, Way};
+use super::graph::{Graph, Role, Traits, Vertex, Way};
 use super::state::State;
 use crate::kind::Kinds;
 use crate::slot::Part;
+use prefetch_index::prefetch_index;
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 use std::collections::VecDeque;
 use tainttyper_java::info::MethodId;
 
@@ -13,7 +15,7 @@ use tainttyper_java::info::MethodId;
 #[derive(Clone, Default, PartialEq)]
 pub struct Suppliers {
     /// Sorted.
-    cells: Vec<Vertex>,
+    cells: SmallVec<[Vertex; 3]>,
     pub kinds: Kinds,
 }
 
@@ -23,53 +25,61 @@ impl Suppliers {
     }
 }
 
-#[derive(Default)]
 pub struct Candidates {
-    suppliers: FxHashMap<Vertex, Suppliers>,
-    /// A lambda mixes their slots with another method's. `check` has one `@PolyTaint` for a whole body, so it
-    /// would take the one for the other.
-    mixed: FxHashSet<MethodId>,
+    /// By cell.
+    suppliers: Vec<Option<Suppliers>>,
 }
 
 impl Candidates {
     /// Only cells that can reach one of the `roots` are looked at.
     pub fn new(graph: &Graph, state: &State, roots: impl Iterator<Item = Vertex>) -> Candidates {
-        let mut finder =
-            Finder { graph, state, found: Candidates::default(), callers: FxHashMap::default() };
+        let count = graph.cells.len();
+        let (found, callers) =
+            (Candidates { suppliers: vec![None; count] }, vec![SmallVec::new(); count]);
+        let mut finder = Finder { graph, state, found, mixed: FxHashSet::default(), callers };
         // Callees are met after their callers, and are best done before them.
         let mut queue: VecDeque<Vertex> = upstream(graph, roots)
             .into_iter()
             .rev()
             .filter(|&vertex| finder.is_eligible(vertex))
             .collect();
-        let mut queued: FxHashSet<Vertex> = queue.iter().copied().collect();
+        let mut is_queued = vec![false; count];
+        queue.iter().for_each(|&cell| is_queued[cell as usize] = true);
         let mut seen = FxHashMap::default();
         while let Some(cell) = queue.pop_front() {
-            queued.remove(&cell);
+            is_queued[cell as usize] = false;
             let suppliers = finder.suppliers(cell, &mut seen);
-            if finder.found.suppliers.get(&cell) != Some(&suppliers) {
-                finder.found.suppliers.insert(cell, suppliers);
-                let callers = finder.callers.remove(&cell).unwrap_or_default();
-                queue.extend(callers.into_iter().filter(|&caller| queued.insert(caller)));
+            if finder.found.get(cell) != Some(&suppliers) {
+                finder.found.suppliers[cell as usize] = Some(suppliers);
+                let callers = std::mem::take(&mut finder.callers[cell as usize]).into_iter();
+                queue.extend(
+                    callers.filter(|&it| !std::mem::replace(&mut is_queued[it as usize], true)),
+                );
             }
         }
-        let Candidates { mut suppliers, mixed } = finder.found;
-        suppliers.retain(|&cell, suppliers| {
-            let slot = graph.cell(cell).info.slot;
-            let is_mixed = slot.method().is_some_and(|method| mixed.contains(&method));
-            state.poly(cell).is_some()
-                || !(is_mixed || (slot.part == Part::Result && suppliers.cells.is_empty()))
-        });
-        Candidates { suppliers, mixed }
+        let Finder { mut found, mixed, .. } = finder;
+        for ((vertex, cell), suppliers) in graph.each_cell().zip(&mut found.suppliers) {
+            suppliers.take_if(|suppliers| {
+                let slot = cell.info.slot;
+                let is_mixed = slot.method().is_some_and(|method| mixed.contains(&method));
+                state.poly(vertex).is_none()
+                    && (is_mixed || (slot.part == Part::Result && suppliers.cells.is_empty()))
+            });
+        }
+        found
     }
 
     /// `None` if the cell is not to be `@PolyTaint`.
     pub fn get(&self, cell: Vertex) -> Option<&Suppliers> {
-        self.suppliers.get(&cell)
+        self.suppliers[cell as usize].as_ref()
+    }
+
+    pub fn prefetch(&self, cell: Vertex) {
+        prefetch_index(&self.suppliers, cell as usize);
     }
 
     pub fn is_empty(&self) -> bool {
-        self.suppliers.is_empty()
+        self.suppliers.iter().all(Option::is_none)
     }
 }
 
@@ -81,6 +91,7 @@ fn upstream(graph: &Graph, roots: impl Iterator<Item = Vertex>) -> Vec<Vertex> {
     let mut next = 0;
     while let Some(&vertex) = found.get(next) {
         next += 1;
+        graph.load_inputs_ahead(|steps| found.get(next + steps).copied(), |_| ());
         // An argument that matters is also found by way of its parameter.
         let edges = graph.edges_to(vertex).map(|edge| edge.from);
         let edges = edges.filter(|&from| !matches!(graph.role(from), Role::Argument(_)));
@@ -93,16 +104,19 @@ struct Finder<'a> {
     graph: &'a Graph,
     state: &'a State,
     found: Candidates,
+    /// A lambda mixes their slots with another method's. `check` has one `@PolyTaint` for a whole body, so it
+    /// would take the one for the other.
+    mixed: FxHashSet<MethodId>,
     /// For each cell, those whose suppliers were worked out from its own.
-    callers: FxHashMap<Vertex, Vec<Vertex>>,
+    callers: Vec<SmallVec<[Vertex; 4]>>,
 }
 
 impl Finder<'_> {
     fn is_eligible(&self, vertex: Vertex) -> bool {
-        let cell = self.graph.cells.get(vertex as usize);
-        cell.is_some_and(|cell| {
-            cell.may_be_poly && (cell.is_open || self.state.poly(vertex).is_some())
-        })
+        let graph = self.graph;
+        graph.is_cell(vertex)
+            && graph.has(vertex, Traits::MAY_BE_POLY)
+            && (graph.is_open(vertex) || self.state.poly(vertex).is_some())
     }
 
     fn suppliers(&mut self, cell: Vertex, seen: &mut FxHashMap<Vertex, Kinds>) -> Suppliers {
@@ -131,8 +145,8 @@ impl Finder<'_> {
                     }
                 }
                 Role::Outcome(taken) => {
-                    self.callers.entry(taken).or_default().push(cell);
-                    let Some(callee) = self.found.suppliers.get(&taken) else { continue };
+                    self.callers[taken as usize].push(cell);
+                    let Some(callee) = self.found.get(taken) else { continue };
                     let passes = self.state.poly(taken).map_or(callee.kinds, |safe| !safe);
                     let linked = inputs.filter(|edge| match graph.role(edge.from) {
                         Role::Argument(given) => is_linked(self.state, given, taken, callee),
@@ -150,7 +164,12 @@ impl Finder<'_> {
                 }
             }
         }
-        *seen = FxHashMap::default();
+        // Clearing takes as long as the table is large.
+        if seen.len() > 64 {
+            *seen = FxHashMap::default()
+        } else {
+            seen.clear()
+        }
         suppliers.cells.sort_unstable();
         suppliers.cells.dedup();
         suppliers
@@ -160,7 +179,7 @@ impl Finder<'_> {
         let method = |cell| self.graph.cell(cell).info.slot.method();
         if method(supplier) != method(cell) {
             let changeable = if self.state.poly(cell).is_some() { supplier } else { cell };
-            self.found.mixed.extend(method(changeable));
+            self.mixed.extend(method(changeable));
         }
         method(supplier) == method(cell)
     }

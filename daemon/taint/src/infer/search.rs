@@ -2,9 +2,11 @@
 //! what a single cut cannot: which methods are polymorphic, which side of a guard to trust, and several kinds.
 
 use super::graph::{Flow, Graph, Role, SiteId, Vertex};
+use super::inputs::{Plan, Problem};
 use super::merge::merge;
 use super::poly::Candidates;
-use super::proposal::{Plan, Problem, Proposal, propose};
+use super::proposal::{Proposal, propose};
+use super::region::Region;
 use super::state::{Change, State, shown};
 use crate::kind::Kinds;
 use crate::qualifier::Qualifier;
@@ -22,8 +24,14 @@ const TRIALS: std::ops::RangeInclusive<usize> = 2..=24;
 const PLAIN: Qualifier = Qualifier::Untainted(Kinds::all());
 
 /// Adds annotations to `start`, if that removes errors. `None` if it was cancelled.
-pub fn improve(graph: &Graph, start: &State, is_cancelled: &dyn Fn() -> bool) -> Option<State> {
-    let (problem, doomed) = problem(graph, start);
+pub fn improve(
+    graph: &Graph,
+    start: &State,
+    floor: &State,
+    region: &mut Region,
+    is_cancelled: &dyn Fn() -> bool,
+) -> Option<State> {
+    let (problem, doomed) = problem(graph, start, floor);
     let demands = problem.errors.iter().map(|(_, demand)| demand.always & graph.enabled.taint());
     let kinds = demands
         .map(|kinds| if kinds.contains(Kinds::GENERAL) { Kinds::GENERAL } else { kinds })
@@ -35,6 +43,7 @@ pub fn improve(graph: &Graph, start: &State, is_cancelled: &dyn Fn() -> bool) ->
         doomed,
         kinds,
         effort: 0,
+        region,
         is_cancelled,
     };
     search.run()?;
@@ -45,8 +54,11 @@ pub fn improve(graph: &Graph, start: &State, is_cancelled: &dyn Fn() -> bool) ->
 }
 
 /// With the sites that are errors whatever is annotated.
-fn problem<'a>(graph: &'a Graph, start: &State) -> (Problem<'a>, FxHashSet<SiteId>) {
-    let floor = start.floor(graph);
+fn problem<'a>(
+    graph: &'a Graph,
+    start: &State,
+    floor: &'a State,
+) -> (Problem<'a>, FxHashSet<SiteId>) {
     let erring = graph.flows.iter().filter(|flow| !start.reported(graph, flow).is_empty());
     let mut errors: Vec<_> = erring.map(|flow| (*flow, start.demand(graph, flow))).collect();
     let doomed = errors
@@ -86,6 +98,7 @@ struct Search<'a> {
     /// The kinds that the errors are reported as.
     kinds: Kinds,
     effort: usize,
+    region: &'a mut Region,
     is_cancelled: &'a dyn Fn() -> bool,
 }
 
@@ -160,13 +173,13 @@ impl Search<'_> {
     }
 
     fn cut(
-        &self,
+        &mut self,
         attempt: &Attempt,
         base: &State,
         kinds: Kinds,
         lost: &FxHashSet<SiteId>,
     ) -> Proposal {
-        let best = &self.best;
+        let (problem, best) = (self.problem, &self.best);
         let allows_poly = |cell| match attempt.poly {
             Poly::All => true,
             Poly::Never => false,
@@ -176,7 +189,7 @@ impl Search<'_> {
             }
         };
         let is_lost = |site: SiteId| lost.contains(&site);
-        let prefers_witness = |guard| self.prefers_witness(attempt, guard);
+        let prefers_witness = |guard| prefers_witness(problem, best, attempt, guard);
         propose(
             self.problem,
             Plan {
@@ -186,27 +199,8 @@ impl Search<'_> {
                 prefers_witness: &prefers_witness,
                 is_lost: &is_lost,
             },
+            self.region,
         )
-    }
-
-    /// Takes the side of a guard that can be untainted at all, then the one that is in the best answer.
-    fn prefers_witness(&self, attempt: &Attempt, guard: Vertex) -> bool {
-        let graph = self.problem.graph;
-        let Role::Guarded { witness } = graph.role(guard) else { return false };
-        let cleaner = |state: &State| {
-            let tested: Kinds = graph
-                .edges_to(guard)
-                .map(|edge| state.value(edge.from).any() & edge.kinds)
-                .collect();
-            let (tested, witness) =
-                (tested.bits().count_ones(), state.value(witness).any().bits().count_ones());
-            (tested != witness).then_some(witness < tested)
-        };
-        let by_best =
-            || if attempt.prefers_tested_value { Some(false) } else { cleaner(&self.best) };
-        cleaner(&self.problem.floor)
-            .or_else(by_best)
-            .unwrap_or(matches!(attempt.poly, Poly::All | Poly::Never))
     }
 
     /// A plain result can gather the errors of many calls into one, and `@PolyTaint` can spare many calls theirs.
@@ -216,7 +210,7 @@ impl Search<'_> {
             |cell: &Vertex| matches!(self.best.qualifier(*cell), Some(Qualifier::Untainted(_)));
         let method = |cell: Vertex| graph.cell(cell).info.slot.method();
         let mut contested = first.contested.clone();
-        contested.retain(|cell| graph.cell(*cell).is_open && !is_plain(cell));
+        contested.retain(|cell| graph.is_open(*cell) && !is_plain(cell));
         contested.sort_unstable();
         contested.dedup();
         let mut trials: Vec<Vec<Vertex>> = contested.into_iter().map(|cell| vec![cell]).collect();
@@ -224,7 +218,7 @@ impl Search<'_> {
         let chosen = self.best.chosen(graph).map(|(cell, _)| cell);
         let mut plain: Vec<Vertex> = chosen
             .filter(|cell| {
-                graph.cell(*cell).is_open && is_plain(cell) && candidates.get(*cell).is_some()
+                graph.is_open(*cell) && is_plain(cell) && candidates.get(*cell).is_some()
             })
             .collect();
         plain.sort_by_key(|&cell| method(cell));
@@ -247,6 +241,23 @@ impl Search<'_> {
     }
 }
 
+/// Takes the side of a guard that can be untainted at all, then the one that is in the best answer.
+fn prefers_witness(problem: &Problem, best: &State, attempt: &Attempt, guard: Vertex) -> bool {
+    let graph = problem.graph;
+    let Role::Guarded { witness } = graph.role(guard) else { return false };
+    let cleaner = |state: &State| {
+        let tested: Kinds =
+            graph.edges_to(guard).map(|edge| state.value(edge.from).any() & edge.kinds).collect();
+        let (tested, witness) =
+            (tested.bits().count_ones(), state.value(witness).any().bits().count_ones());
+        (tested != witness).then_some(witness < tested)
+    };
+    let by_best = || if attempt.prefers_tested_value { Some(false) } else { cleaner(best) };
+    cleaner(problem.floor)
+        .or_else(by_best)
+        .unwrap_or(matches!(attempt.poly, Poly::All | Poly::Never))
+}
+
 /// The methods that have a `@PolyTaint` slot among their results, or among the others.
 fn poly_methods(graph: &Graph, state: &State, in_result: bool) -> FxHashSet<Option<MethodId>> {
     let slots = graph
@@ -263,11 +274,9 @@ fn poly_methods(graph: &Graph, state: &State, in_result: bool) -> FxHashSet<Opti
 fn poly_without_parameters(graph: &Graph, state: &State) -> Vec<Change> {
     let supplied = poly_methods(graph, state, false);
     let needless = state.chosen(graph).filter(|&(cell, qualifier)| {
-        let cell = graph.cell(cell);
         matches!(qualifier, Qualifier::Poly(_))
-            && cell.is_open
-            && cell.may_be_untainted
-            && !supplied.contains(&cell.info.slot.method())
+            && graph.may_annotate(cell)
+            && !supplied.contains(&graph.cell(cell).info.slot.method())
     });
     needless.map(|(cell, _)| (cell, Some(PLAIN))).collect()
 }
@@ -277,12 +286,12 @@ fn poly_without_parameters(graph: &Graph, state: &State) -> Vec<Change> {
 fn widened(graph: &Graph, narrow: &State) -> State {
     let with_result = poly_methods(graph, narrow, true);
     let may_widen = |&(cell, qualifier): &(Vertex, Qualifier)| {
-        let cell = graph.cell(cell);
-        let joins = || qualifier.safe_for().is_empty() || cell.info.slot.part == Part::Result;
+        let slot = graph.cell(cell).info.slot;
+        let joins = || qualifier.safe_for().is_empty() || slot.part == Part::Result;
         let stays = matches!(qualifier, Qualifier::Poly(_))
-            && with_result.contains(&cell.info.slot.method())
+            && with_result.contains(&slot.method())
             && joins();
-        cell.is_open && cell.may_be_untainted && qualifier != PLAIN && !stays
+        graph.may_annotate(cell) && qualifier != PLAIN && !stays
     };
     // A decoder makes every kind matter. Where that is an error anyway, a list of them all says nothing.
     let is_beyond_kinds = |flow: &Flow| {

@@ -1,11 +1,11 @@
 //! A choice of qualifiers, with the taint and the errors that `check` would find under it.
 
-use super::graph::{Edge, Flow, Graph, Role, SiteId, Vertex, Way};
+use super::graph::{Cell, Edge, Flow, Graph, Role, SiteId, Traits, Vertex, Way};
 use crate::check::Taint;
 use crate::kind::Kinds;
 use crate::qualifier::Qualifier;
-use crate::slot::{Declared, Part};
-use rustc_hash::FxHashSet;
+use crate::slot::Declared;
+use prefetch_index::prefetch_index;
 use std::collections::VecDeque;
 
 pub type Change = (Vertex, Option<Qualifier>);
@@ -27,24 +27,34 @@ pub enum Verdict {
 
 impl State {
     pub fn as_written(graph: &Graph) -> State {
-        let written = graph.cells.iter().map(|cell| match cell.info.declared {
-            Declared::Written(qualifier) => Some(qualifier),
-            Declared::Default | Declared::Solved => None,
-        });
-        State::of(graph, written.collect())
+        State::of(graph, graph.cells.iter().map(written).collect())
     }
 
     /// With every open cell untainted: the taint that no annotation can remove.
-    pub fn floor(&self, graph: &Graph) -> State {
-        let cleanest = graph.cells.iter().zip(&self.qualifiers).map(|(cell, &qualifier)| {
-            if cell.is_open { Some(Qualifier::Untainted(Kinds::all())) } else { qualifier }
+    pub fn floor(graph: &Graph) -> State {
+        let cleanest = graph.each_cell().map(|(vertex, cell)| {
+            if graph.is_open(vertex) {
+                Some(Qualifier::Untainted(Kinds::all()))
+            } else {
+                written(cell)
+            }
         });
         State::of(graph, cleanest.collect())
     }
 
     fn of(graph: &Graph, qualifiers: Vec<Option<Qualifier>>) -> State {
         let mut state = State { qualifiers, values: vec![Taint::default(); graph.roles.len()] };
-        state.settle(graph, (0..graph.roles.len() as Vertex).collect());
+        // Most edges lead to a later vertex, so one pass in order leaves little to do.
+        let mut stale = Vec::new();
+        for vertex in 0..graph.roles.len() as Vertex {
+            let value = state.evaluate(graph, vertex);
+            state.values[vertex as usize] = value;
+            if value != Taint::default() {
+                let is_stale = |edge: &Edge| edge.to <= vertex && state.is_read_by(graph, *edge);
+                stale.extend(graph.edges_from(vertex).filter(is_stale).map(|edge| edge.to));
+            }
+        }
+        state.settle(graph, stale.into());
         state
     }
 
@@ -54,6 +64,10 @@ impl State {
 
     pub fn value(&self, vertex: Vertex) -> Taint {
         self.values[vertex as usize]
+    }
+
+    pub fn prefetch(&self, vertex: Vertex) {
+        prefetch_index(&self.values, vertex as usize);
     }
 
     /// The cells that have a qualifier which is not in the source yet.
@@ -82,17 +96,26 @@ impl State {
             self.qualifiers[cell as usize] = qualifier;
             affected.push(cell);
         }
-        let mut seen: FxHashSet<Vertex> = affected.iter().copied().collect();
+        let mut is_seen = vec![false; self.values.len()];
+        affected.iter().for_each(|&cell| is_seen[cell as usize] = true);
         let mut next = 0;
         while let Some(&vertex) = affected.get(next) {
             next += 1;
+            graph.load_readers_ahead(
+                |steps| affected.get(next + steps).copied(),
+                |to| self.prefetch(to),
+            );
             self.values[vertex as usize] = Taint::default();
             // A link has mattered or will only if its outcome's cell is `@PolyTaint` now, or has changed.
             let edges = graph.edges_from(vertex).filter(|edge| match graph.role(edge.to) {
                 Role::Outcome(cell) if cell != vertex => self.poly(cell).is_some(),
                 _ => true,
             });
-            affected.extend(edges.map(|edge| edge.to).filter(|&to| seen.insert(to)));
+            affected.extend(
+                edges
+                    .map(|edge| edge.to)
+                    .filter(|&to| !std::mem::replace(&mut is_seen[to as usize], true)),
+            );
         }
         self.settle(graph, affected.iter().copied().collect());
         affected
@@ -108,12 +131,18 @@ impl State {
 
     fn settle(&mut self, graph: &Graph, mut queue: VecDeque<Vertex>) {
         let mut is_queued = vec![false; self.values.len()];
-        queue.iter().for_each(|&vertex| is_queued[vertex as usize] = true);
+        queue.retain(|&vertex| !std::mem::replace(&mut is_queued[vertex as usize], true));
         while let Some(vertex) = queue.pop_front() {
             is_queued[vertex as usize] = false;
+            let coming = |steps| queue.get(steps).copied();
+            graph.load_inputs_ahead(coming, |from| self.prefetch(from));
+            graph.load_readers_ahead(coming, |_| ());
             let value = self.evaluate(graph, vertex);
             if std::mem::replace(&mut self.values[vertex as usize], value) != value {
-                let readers = graph.edges_from(vertex).map(|edge| edge.to);
+                let readers = graph
+                    .edges_from(vertex)
+                    .filter(|&edge| self.is_read_by(graph, edge))
+                    .map(|edge| edge.to);
                 queue.extend(
                     readers.filter(|&to| !std::mem::replace(&mut is_queued[to as usize], true)),
                 );
@@ -122,7 +151,7 @@ impl State {
     }
 
     /// The kinds that an edge carries under these qualifiers.
-    pub fn carried(&self, graph: &Graph, edge: &Edge) -> Kinds {
+    pub fn carried(&self, graph: &Graph, edge: Edge) -> Kinds {
         match (graph.role(edge.from), graph.role(edge.to)) {
             (Role::Argument(given), Role::Outcome(taken)) => {
                 self.poly(given).and(self.poly(taken)).map_or(Kinds::empty(), |safe| !safe)
@@ -130,6 +159,11 @@ impl State {
             (_, Role::Outcome(taken)) if self.poly(taken).is_some() => Kinds::empty(),
             _ => edge.kinds,
         }
+    }
+
+    /// Whether the value at an edge's start bears on that at its end. A guard reads its witness.
+    fn is_read_by(&self, graph: &Graph, edge: Edge) -> bool {
+        edge.kinds.is_empty() || !self.carried(graph, edge).is_empty()
     }
 
     fn evaluate(&self, graph: &Graph, vertex: Vertex) -> Taint {
@@ -142,17 +176,14 @@ impl State {
         };
         match graph.role(vertex) {
             Role::Tainted => Taint::always(all),
-            Role::Cell => {
-                let info = &graph.cell(vertex).info;
-                match self.qualifier(vertex) {
-                    Some(Qualifier::Poly(safe)) if info.slot.method().is_some() => {
-                        Taint { always: Kinds::empty(), poly: all - safe }
-                    }
-                    Some(qualifier) => Taint::always(all - qualifier.safe_for()),
-                    None if info.declared == Declared::Solved => Taint::always(arriving().any()),
-                    None => Taint::always(all),
+            Role::Cell => match self.qualifier(vertex) {
+                Some(Qualifier::Poly(safe)) if graph.has(vertex, Traits::OF_METHOD) => {
+                    Taint { always: Kinds::empty(), poly: all - safe }
                 }
-            }
+                Some(qualifier) => Taint::always(all - qualifier.safe_for()),
+                None if graph.has(vertex, Traits::SOLVED) => Taint::always(arriving().any()),
+                None => Taint::always(all),
+            },
             Role::Guarded { witness } => arriving().only(self.value(witness).any()),
             Role::Decoded => {
                 let Taint { always, poly } = arriving();
@@ -164,15 +195,14 @@ impl State {
 
     /// The kinds that a flow's cell does not accept.
     pub fn demand(&self, graph: &Graph, flow: &Flow) -> Taint {
-        let info = || &graph.cell(flow.to).info;
         let of_both = |kinds| Taint { always: kinds, poly: kinds };
         match (self.qualifier(flow.to), flow.way) {
-            (None, Way::Assign) if info().declared == Declared::Solved => {
+            (None, Way::Assign) if graph.has(flow.to, Traits::SOLVED) => {
                 of_both(!self.value(flow.to).always)
             }
             (None, _) => Taint::default(),
             (Some(Qualifier::Poly(safe)), way)
-                if way != Way::Pass && info().slot.part != Part::Field =>
+                if way != Way::Pass && !graph.has(flow.to, Traits::FIELD) =>
             {
                 Taint { always: Kinds::all(), poly: safe }
             }
@@ -199,7 +229,7 @@ impl State {
             if broken.intersects(shown(flow, demand)) {
                 Verdict::Error
             } else if !broken.is_empty()
-                && (graph.cell(flow.to).is_open || self.qualifier(flow.to).is_none())
+                && (graph.is_open(flow.to) || self.qualifier(flow.to).is_none())
             {
                 Verdict::Hidden
             } else {
@@ -213,6 +243,13 @@ impl State {
         (0..graph.sites.len() as SiteId)
             .filter(|&site| self.verdict(graph, site) == Verdict::Error)
             .count()
+    }
+}
+
+fn written(cell: &Cell) -> Option<Qualifier> {
+    match cell.info.declared {
+        Declared::Written(qualifier) => Some(qualifier),
+        Declared::Default | Declared::Solved => None,
     }
 }
 

@@ -1,12 +1,20 @@
 //! `scan`: follows known sources through the whole program to sinks.
 //!
 //! Taint goes up from a source to every caller, then down into callees. It comes back out of a callee only
-//! by way of what that callee does to its own arguments ([`transfer`]), so one caller's taint never reaches
-//! another. The work is proportional to what is tainted.
+//! by way of what that callee does to its own arguments ([`questions`]), so one caller's taint never reaches
+//! another.
+//!
+//! Each file is made [`compact`] and [`linked`] once, and kept through edits of the others. Which of several
+//! equally short traces is shown follows from the order of all steps, so a scan runs on one thread.
 
-mod callers;
+mod compact;
+mod flights;
+mod footprint;
+mod linked;
+mod port;
 mod program;
 mod propagate;
+mod questions;
 mod report;
 mod rescan;
 mod transfer;
@@ -17,18 +25,19 @@ use crate::finding::Finding;
 use crate::kind::SourceGroups;
 use crate::options::Enabled;
 use crate::summary::FileSummary;
+use footprint::Footprint;
+use linked::Linked;
 use program::Program;
 use propagate::Propagation;
-use rescan::Footprint;
 
-fn scan(files: &[&FileSummary], enabled: Enabled) -> (Vec<Finding>, Footprint) {
-    let program = Program::new(files);
+fn scan(linked: &Linked, files: &[&FileSummary], enabled: Enabled) -> (Vec<Finding>, Footprint) {
+    let program = Program::new(linked, files);
     let all = Propagation::run(&program, enabled);
-    let (mut findings, footprint) = (all.findings(), all.into_footprint());
+    let (mut findings, footprint) = (report::findings(&all), all.into_footprint());
     // Copying a file to a response's byte stream is a download, not a page.
     if enabled.sources.contains(SourceGroups::FILE) && findings.iter().any(report::is_download) {
         let others = Enabled { sources: enabled.sources - SourceGroups::FILE, ..enabled };
-        let mut from_others = Propagation::run(&program, others).findings();
+        let mut from_others = report::findings(&Propagation::run(&program, others));
         from_others.retain(report::is_download);
         findings.retain(|finding| !report::is_download(finding));
         findings.append(&mut from_others);

@@ -1,259 +1,208 @@
-//! All summaries, linked: which of them a call enters, and who reads each slot.
+//! All files as one program: which graphs a call enters, who calls each graph, and who reads each slot.
 
-use crate::kind::{Kinds, SourceGroups};
-use crate::qualifier::Qualifier;
-use crate::slot::{Declared, Part, Slot, SlotInfo};
-use crate::summary::{Call, FileSummary, NodeId, NodeKind, Summary};
-use rustc_hash::{FxHashMap, FxHashSet};
+use super::compact::{Compact, Link};
+use super::linked::{GroupId, Linked, MethodNumber};
+use super::port::{ExceptionId, SlotKey};
+use crate::lists::Lists;
+use crate::summary::{FileSummary, NodeId, Summary};
 use smallvec::SmallVec;
-use std::cell::OnceCell;
-use tainttyper_java::Name;
-use tainttyper_java::info::MethodId;
 
+/// A graph's number within the program.
 pub type GraphId = u32;
-
-/// A slot of a method, apart from the method.
-pub type Port = (Part, u16);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct NodeRef {
-    pub graph: GraphId,
+    pub file: u32,
     pub node: NodeId,
 }
 
-pub struct Graph<'a> {
-    pub file_index: u32,
-    pub file: &'a FileSummary,
-    pub summary: &'a Summary,
-    /// The number of nodes in the graphs before it.
+pub struct File<'a> {
+    pub summary: &'a FileSummary,
+    pub compact: &'a Compact,
+    pub methods: &'a [MethodNumber],
+    pub exceptions: &'a [ExceptionId],
+    pub first_graph: GraphId,
+    /// The number of nodes in the files before it.
     first_node: usize,
-    ports: OnceCell<Ports>,
 }
 
-/// The nodes through which taint enters a graph from its callers and its callees. Sorted.
-#[derive(Default)]
-struct Ports {
-    inputs: Vec<(Port, NodeId)>,
-    outcomes: Vec<((u32, Port), NodeId)>,
+#[derive(Clone, Copy, Default)]
+pub struct GraphRef {
+    pub file: u32,
+    pub graph: u32,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Caller {
+    pub file: u32,
+    pub call: u32,
+    pub graph: GraphId,
+    pub is_in_try: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Reader {
+    pub file: u32,
+    pub link: Link,
+    pub is_of_changes: bool,
 }
 
 pub struct Program<'a> {
-    pub graphs: Vec<Graph<'a>>,
+    pub linked: &'a Linked,
+    pub files: Vec<File<'a>>,
     pub node_count: usize,
-    /// The nodes where taint begins, with no groups for a written `@Tainted`.
-    pub sources: Vec<(SourceGroups, NodeRef)>,
-    /// A method's body and the bridges to its overrides.
-    by_method: FxHashMap<MethodId, SmallVec<[GraphId; 2]>>,
-    implemented: FxHashSet<MethodId>,
-    callers: Lists<MethodId, (GraphId, u32)>,
-    /// Reads of slots that are not the reader's own parameters.
-    readers: Lists<Slot, NodeRef>,
-}
-
-impl<'a> Graph<'a> {
-    pub fn slot_of(&self, node: NodeId) -> Option<&'a SlotInfo> {
-        Some(self.file.slot(self.summary.kind(node).slot()?))
-    }
-
-    /// The port that a slot is, if it belongs to this graph's method.
-    pub fn own_port(&self, slot: Slot) -> Option<Port> {
-        (slot.method() == Some(self.summary.method)).then_some(port(slot))
-    }
-
-    /// The kinds that get past what is written on a node's slot.
-    pub fn passes(&self, node: NodeId) -> Kinds {
-        match self.slot_of(node).map(|info| info.declared) {
-            Some(Declared::Written(qualifier)) => !qualifier.safe_for(),
-            _ => Kinds::all(),
-        }
-    }
-
-    fn ports(&self) -> &Ports {
-        self.ports.get_or_init(|| {
-            let mut ports = Ports::default();
-            for (id, node) in self.summary.each_node() {
-                match node.kind {
-                    NodeKind::Read(slot) | NodeKind::Changed(slot) => {
-                        ports.inputs.extend(
-                            self.own_port(self.file.slot(slot).slot).map(|port| (port, id)),
-                        );
-                    }
-                    NodeKind::Outcome { call, slot } => {
-                        ports.outcomes.push(((call, port(self.file.slot(slot).slot)), id))
-                    }
-                    _ => {}
-                }
-            }
-            ports.inputs.sort_unstable();
-            ports.outcomes.sort_unstable();
-            ports
-        })
-    }
-
-    pub fn inputs(&self, port: Port) -> impl Iterator<Item = NodeId> {
-        in_range(&self.ports().inputs, port, port)
-    }
-
-    pub fn outcomes(&self, call: u32, port: Port) -> impl Iterator<Item = NodeId> {
-        in_range(&self.ports().outcomes, (call, port), (call, port))
-    }
-
-    /// The nodes for every position of a call's result.
-    pub fn results(&self, call: u32) -> impl Iterator<Item = NodeId> {
-        in_range(
-            &self.ports().outcomes,
-            (call, (Part::Result, 0)),
-            (call, (Part::Result, u16::MAX)),
-        )
-    }
-
-    /// Whether a call of this graph's method can enter it.
-    pub fn is_entered_by(&self, dispatch: Option<Name>) -> bool {
-        self.summary
-            .bridge
-            .as_ref()
-            .is_none_or(|lineage| dispatch.is_some_and(|class| lineage.contains(&class)))
-    }
-
-    /// The `catch` nodes that what a call throws may reach, and whether it may get past them all.
-    pub fn catches(&self, call: u32, thrown: &[Name]) -> (SmallVec<[NodeId; 2]>, bool) {
-        let (mut nodes, mut next) = (SmallVec::new(), self.summary.calls[call as usize].handler);
-        while let Some(index) = next {
-            let handler = self.summary.handlers[index as usize];
-            let caught = &self.file.exceptions[handler.exception as usize];
-            let is_certain = thrown.contains(&caught[0]);
-            nodes.extend(handler.node.filter(|_| is_certain || caught.contains(&thrown[0])));
-            if is_certain {
-                return (nodes, false);
-            }
-            next = handler.next;
-        }
-        (nodes, true)
-    }
-}
-
-pub fn port(slot: Slot) -> Port {
-    (slot.part, slot.position)
-}
-
-fn in_range<K: Ord + Copy>(
-    sorted: &[(K, NodeId)],
-    first: K,
-    last: K,
-) -> impl Iterator<Item = NodeId> {
-    let start = sorted.partition_point(|(key, _)| *key < first);
-    sorted[start..].iter().take_while(move |(key, _)| *key <= last).map(|(_, node)| *node)
+    pub graph_count: usize,
+    /// By group: the method's body, and the bridges to the overrides that the group can reach.
+    pub targets: Lists<GraphRef>,
+    /// By graph: the groups that can enter it.
+    pub entering: Lists<GroupId>,
+    /// By group.
+    pub callers: Lists<Caller>,
+    readers: Lists<Reader>,
+    /// By method.
+    has_code: Vec<bool>,
 }
 
 impl<'a> Program<'a> {
-    pub fn new(files: &[&'a FileSummary]) -> Program<'a> {
-        let (graphs, sources, by_method, implemented, callers, readers) = Default::default();
-        let mut program =
-            Program { graphs, node_count: 0, sources, by_method, implemented, callers, readers };
-        for (file_index, &file) in (0..).zip(files) {
-            program.implemented.extend(&file.implemented);
-            for summary in &file.summaries {
-                program.add(Graph {
-                    file_index,
-                    file,
-                    summary,
-                    first_node: program.node_count,
-                    ports: OnceCell::new(),
-                });
-            }
+    pub fn new(linked: &'a Linked, summaries: &[&'a FileSummary]) -> Program<'a> {
+        let (mut node_count, mut graph_count) = (0, 0);
+        let mut has_code = vec![false; linked.numbers.methods.len()];
+        let mut files = Vec::with_capacity(summaries.len());
+        for (file, &summary) in linked.files.iter().zip(summaries) {
+            files.push(File {
+                summary,
+                compact: &file.compact,
+                methods: &file.methods,
+
+                exceptions: &file.exceptions,
+                first_graph: graph_count as GraphId,
+                first_node: node_count,
+            });
+            node_count += file.compact.nodes.len();
+            graph_count += file.compact.graphs.len();
+            file.methods.iter().for_each(|&method| has_code[method as usize] = true);
         }
-        program
+        let ((targets, entering), (callers, readers)) = rayon::join(
+            || dispatch(linked, &files, graph_count),
+            || (callers(linked, &files), readers(linked)),
+        );
+        Program {
+            linked,
+            files,
+            node_count,
+            graph_count,
+            targets,
+            entering,
+            callers,
+            readers,
+            has_code,
+        }
     }
 
-    fn add(&mut self, graph: Graph<'a>) {
-        let (id, summary) = (self.graphs.len() as GraphId, graph.summary);
-        self.by_method.entry(summary.method).or_default().push(id);
-        for (index, call) in (0..).zip(&summary.calls) {
-            self.callers.push(call.method, (id, index));
-        }
-        for (node, kind) in
-            summary.each_node().map(|(node, data)| (NodeRef { graph: id, node }, data.kind))
-        {
-            let slot = match kind {
-                NodeKind::Source { groups, .. } => {
-                    self.sources.push((groups, node));
-                    continue;
-                }
-                NodeKind::Read(slot) | NodeKind::Changed(slot) | NodeKind::Outcome { slot, .. } => {
-                    graph.file.slot(slot)
-                }
-                _ => continue,
-            };
-            if slot.declared == Declared::Written(Qualifier::Tainted)
-                && !is_back_flow(kind, slot.slot)
-            {
-                self.sources.push((SourceGroups::empty(), node));
-            }
-            if !matches!(kind, NodeKind::Outcome { .. }) && graph.own_port(slot.slot).is_none() {
-                self.readers.push(slot.slot, node);
-            }
-        }
-        self.node_count += summary.nodes.len();
-        self.graphs.push(graph);
-    }
-
-    pub fn graph(&self, id: GraphId) -> &Graph<'a> {
-        &self.graphs[id as usize]
+    pub fn file(&self, index: u32) -> &File<'a> {
+        &self.files[index as usize]
     }
 
     /// The node's number within the program.
     pub fn number(&self, node: NodeRef) -> usize {
-        self.graph(node.graph).first_node + node.node as usize
+        self.file(node.file).first_node + node.node as usize
     }
 
-    pub fn targets(&self, call: &Call) -> impl Iterator<Item = GraphId> {
-        let graphs = self.by_method.get(&call.method).into_iter().flatten().copied();
-        graphs.filter(|&graph| self.graph(graph).is_entered_by(call.dispatch))
+    /// The summary that a node is from, and its number there.
+    pub fn origin(&self, node: NodeRef) -> (&'a Summary, NodeId) {
+        let file = self.file(node.file);
+        let (graph, node) = file.compact.origin(node.node);
+        (&file.summary.summaries[graph], node)
     }
 
-    pub fn has_code_for(&self, method: MethodId) -> bool {
-        self.by_method.contains_key(&method) || self.implemented.contains(&method)
+    pub fn has_code_for(&self, group: GroupId) -> bool {
+        self.has_code[self.linked.numbers.groups[group as usize].number as usize]
     }
 
-    /// The calls of a method, each as a graph and an index.
-    pub fn callers(&self, method: MethodId) -> impl Iterator<Item = (GraphId, u32)> {
-        self.callers.get(&method)
+    pub fn readers(&self, slot: SlotKey) -> &[Reader] {
+        self.linked.numbers.slots.get(&slot).map_or(&[], |&number| self.readers.get(number))
     }
 
-    pub fn readers(&self, slot: Slot) -> impl Iterator<Item = NodeRef> {
-        self.readers.get(&slot)
+    /// Visits the `catch` nodes that what a call throws may reach. Gives whether it may get past them all.
+    pub fn catch(
+        &self,
+        file: u32,
+        call: u32,
+        thrown: ExceptionId,
+        mut visit: impl FnMut(NodeId),
+    ) -> bool {
+        let (file, lineages) = (self.file(file), &self.linked.numbers.lineages);
+        let mut next = file.compact.calls[call as usize].handler;
+        while let Some(index) = next {
+            let handler = file.compact.handlers[index as usize];
+            let thrown = &lineages[thrown as usize];
+            let caught = &lineages[file.exceptions[handler.exception as usize] as usize];
+            let is_certain = thrown.contains(&caught[0]);
+            if let Some(node) = handler.node.filter(|_| is_certain || caught.contains(&thrown[0])) {
+                visit(node);
+            }
+            if is_certain {
+                return false;
+            }
+            next = handler.next;
+        }
+        true
     }
 }
 
-/// Whether a node gives what was put into an object after it was handed over, rather than a slot's value.
-pub fn is_back_flow(kind: NodeKind, slot: Slot) -> bool {
-    match kind {
-        NodeKind::Changed(_) => true,
-        NodeKind::Outcome { .. } => slot.part != Part::Result,
-        _ => false,
+/// The graphs that each group enters, and the other way round.
+fn dispatch(
+    linked: &Linked,
+    files: &[File],
+    graph_count: usize,
+) -> (Lists<GraphRef>, Lists<GroupId>) {
+    let numbers = &linked.numbers;
+    let mut entries: Vec<(GroupId, GraphRef, GraphId)> = Vec::new();
+    for (index, file) in (0..).zip(files) {
+        for ((graph, summary), &method) in (0..).zip(&file.summary.summaries).zip(file.methods) {
+            let all = &numbers.groups_of[method as usize];
+            let entry = |group| (group, GraphRef { file: index, graph }, file.first_graph + graph);
+            match &summary.bridge {
+                None => entries.extend(all.iter().copied().map(entry)),
+                Some(_) if all.is_empty() => {}
+                Some(lineage) => {
+                    let group = |&class| numbers.find_group(summary.method, Some(class));
+                    let mut groups: SmallVec<[GroupId; 8]> =
+                        lineage.iter().filter_map(group).collect();
+                    groups.sort_unstable_by_key(|&group| numbers.groups[group as usize].dispatch);
+                    groups.dedup();
+                    entries.extend(groups.into_iter().map(entry));
+                }
+            }
+        }
     }
+    (
+        Lists::new(numbers.groups.len(), || entries.iter().map(|entry| (entry.0, entry.1))),
+        Lists::new(graph_count, || entries.iter().map(|entry| (entry.2, entry.0))),
+    )
 }
 
-/// A list for each key, all linked within one array, since most keys are never asked for.
-struct Lists<K, V> {
-    last: FxHashMap<K, u32>,
-    entries: Vec<(V, u32)>,
+// The order of callers and of readers decides between traces of equal length.
+
+fn callers(linked: &Linked, files: &[File]) -> Lists<Caller> {
+    Lists::new(linked.numbers.groups.len(), || {
+        files.iter().enumerate().rev().flat_map(|(index, file)| {
+            let calls = file.compact.calls.iter().enumerate().rev();
+            calls.map(move |(number, call)| {
+                let (graph, is_in_try) = (file.first_graph + call.graph, call.handler.is_some());
+                (call.group, Caller { file: index as u32, call: number as u32, graph, is_in_try })
+            })
+        })
+    })
 }
 
-impl<K, V> Default for Lists<K, V> {
-    fn default() -> Self {
-        Lists { last: FxHashMap::default(), entries: Vec::new() }
-    }
-}
-
-impl<K: std::hash::Hash + Eq, V: Copy> Lists<K, V> {
-    fn push(&mut self, key: K, value: V) {
-        let earlier = self.last.insert(key, self.entries.len() as u32);
-        self.entries.push((value, earlier.unwrap_or(u32::MAX)));
-    }
-
-    fn get<'l>(&'l self, key: &K) -> impl Iterator<Item = V> + use<'l, K, V> {
-        let last = self.last.get(key).map(|&index| &self.entries[index as usize]);
-        std::iter::successors(last, |entry| self.entries.get(entry.1 as usize)).map(|entry| entry.0)
-    }
+fn readers(linked: &Linked) -> Lists<Reader> {
+    Lists::new(linked.numbers.slots.len(), || {
+        linked.files.iter().enumerate().rev().flat_map(|(index, file)| {
+            file.compact.readers.iter().zip(&file.slots).rev().map(move |(reader, &slot)| {
+                let (link, is_of_changes) = (reader.link, reader.is_of_changes);
+                (slot, Reader { file: index as u32, link, is_of_changes })
+            })
+        })
+    })
 }

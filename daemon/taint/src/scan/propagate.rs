@@ -1,16 +1,20 @@
 //! Spreads real taint from the sources, breadth first, so that each trace is a short one.
 
-use super::callers::{Callers, GroupId};
-use super::program::{GraphId, NodeRef, Port, Program, port};
-use super::rescan::Footprint;
-use super::transfer::{Exit, Transfer, Transfers};
+use super::compact::{Action, Link};
+use super::flights::Flights;
+use super::footprint::Footprint;
+use super::linked::{GroupId, MethodNumber};
+use super::port::{ExceptionId, Exit, Port, SlotKey, Way, key};
+use super::program::{GraphId, NodeRef, Program};
+use super::questions::Questions;
 use crate::kind::{Kinds, SourceGroups};
 use crate::options::Enabled;
-use crate::slot::{Part, Slot};
-use crate::summary::{Edge, Mode, NodeKind};
+use crate::slot::Slot;
+use crate::summary::NodeId;
 use rustc_hash::{FxHashMap, FxHashSet};
-use tainttyper_java::Name;
-use tainttyper_java::info::MethodId;
+
+/// The visits whose memory is loaded together.
+const BATCH: usize = 64;
 
 /// An index into [`Propagation::arrivals`].
 pub type ArrivalId = u32;
@@ -19,32 +23,30 @@ pub type ArrivalId = u32;
 #[derive(Clone, Copy)]
 pub struct Arrival {
     pub at: NodeRef,
+    pub taint: Taint,
+}
+
+/// Taint on its way.
+#[derive(Clone, Copy)]
+pub struct Taint {
     pub kinds: Kinds,
     /// It did not come in as an argument, so it may leave towards any caller.
     is_free: bool,
-    pub parent: Option<ArrivalId>,
+    parent: ArrivalId,
 }
 
-/// Taint that took an edge into a slot or a sink.
-#[derive(Clone, Copy)]
-pub struct Hit<'a> {
-    pub from: ArrivalId,
-    pub edge: &'a Edge,
-}
+impl Taint {
+    const NO_PARENT: ArrivalId = ArrivalId::MAX;
 
-/// A step that fans out, and so is taken only once for each kind.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Crossing {
-    Into(MethodId, Option<Name>, Port),
-    ToReaders { slot: Slot, is_change: bool },
-    ToCallers(GroupId, Port),
-}
+    pub fn parent(self) -> Option<ArrivalId> {
+        Some(self.parent).filter(|&parent| parent != Taint::NO_PARENT)
+    }
 
-/// The kinds with which objects of one class have left each graph, and reached each group of calls.
-#[derive(Default)]
-struct Flight {
-    graphs: Vec<Kinds>,
-    groups: Vec<Kinds>,
+    /// With only those kinds that are not yet known, if there are any. A step that fans out is taken once for each.
+    fn first_time(self, known: &mut Kinds) -> Option<Taint> {
+        let kinds = known.add_new(self.kinds);
+        (!kinds.is_empty()).then_some(Taint { kinds, ..self })
+    }
 }
 
 pub struct Propagation<'p, 'a> {
@@ -54,17 +56,20 @@ pub struct Propagation<'p, 'a> {
     /// Also the queue.
     pub arrivals: Vec<Arrival>,
     /// By node number: all its taint, and that part of it which is free.
-    taint: Vec<[u16; 2]>,
-    crossed: FxHashMap<Crossing, Kinds>,
-    callers: Callers<'p, 'a>,
-    flights: FxHashMap<Name, Flight>,
-    returned: FxHashSet<Slot>,
-    held_back: FxHashMap<NodeRef, Vec<Arrival>>,
-    transfers: Transfers<'p, 'a>,
-    /// The hits on nodes that demand what the taint violates.
-    pub violations: Vec<Hit<'a>>,
-    /// The hits that put taint into an object which was read from a slot.
-    pub changes: FxHashMap<Slot, Vec<Hit<'a>>>,
+    known: Vec<[u16; 2]>,
+    came_out: FxHashMap<(GroupId, Port), Kinds>,
+    /// What was assigned to each slot, and what was put into its object.
+    stored: FxHashMap<SlotKey, [Kinds; 2]>,
+    returned: FxHashSet<(MethodNumber, Port)>,
+    answered: FxHashSet<Slot>,
+    /// What guards have held back, by their witness.
+    held_back: FxHashMap<NodeRef, Vec<(NodeId, Taint)>>,
+    questions: Questions<'p, 'a>,
+    flights: Flights<'p, 'a>,
+    caught: Vec<(NodeRef, Kinds)>,
+    /// The arrivals at nodes with an edge to a demand, and with an edge into an object.
+    pub at_demands: Vec<ArrivalId>,
+    pub at_changes: Vec<ArrivalId>,
 }
 
 impl<'p, 'a> Propagation<'p, 'a> {
@@ -72,26 +77,37 @@ impl<'p, 'a> Propagation<'p, 'a> {
         let mut propagation = Propagation {
             program,
             possible: enabled.taint() | Kinds::FILLED,
-            arrivals: Vec::new(),
-            taint: vec![[0; 2]; program.node_count],
-            crossed: FxHashMap::default(),
-            callers: Callers::new(program),
-            flights: FxHashMap::default(),
+            arrivals: Vec::with_capacity(program.node_count),
+            known: vec![[0; 2]; program.node_count],
+
+            came_out: FxHashMap::default(),
+            stored: FxHashMap::default(),
             returned: FxHashSet::default(),
+            answered: FxHashSet::default(),
             held_back: FxHashMap::default(),
-            transfers: Transfers::new(program),
-            violations: Vec::new(),
-            changes: FxHashMap::default(),
+            questions: Questions::new(program),
+            flights: Flights::new(program),
+            caught: Vec::new(),
+            at_demands: Vec::new(),
+            at_changes: Vec::new(),
         };
         // Remote sources go first, so that a trace shows the most dangerous origin.
         for is_remote in [true, false] {
             let next = propagation.arrivals.len();
-            for &(groups, at) in &program.sources {
-                if enabled.is_source(groups) && groups.contains(SourceGroups::REMOTE) == is_remote {
-                    // What is declared `@Tainted` is tainted throughout.
-                    let kinds =
-                        if groups.is_empty() { propagation.possible } else { enabled.taint() };
-                    propagation.arrive(Arrival { at, kinds, is_free: true, parent: None });
+            for (index, file) in (0..).zip(&program.files) {
+                for &(groups, link) in &file.compact.sources {
+                    if enabled.is_source(groups)
+                        && groups.contains(SourceGroups::REMOTE) == is_remote
+                    {
+                        // What is declared `@Tainted` is tainted throughout.
+                        let kinds =
+                            if groups.is_empty() { propagation.possible } else { enabled.taint() };
+                        propagation.arrive(
+                            index,
+                            link,
+                            Taint { kinds, is_free: true, parent: Taint::NO_PARENT },
+                        );
+                    }
                 }
             }
             propagation.spread_from(next);
@@ -100,267 +116,214 @@ impl<'p, 'a> Propagation<'p, 'a> {
     }
 
     pub fn into_footprint(self) -> Footprint {
-        let entered = self.transfers.ports_asked_about().collect();
-        let mut footprint = Footprint { entered, returned: self.returned, ..Footprint::default() };
-        for crossing in self.crossed.into_keys() {
-            match crossing {
-                Crossing::Into(method, _, port) => _ = footprint.entered.insert((method, port)),
-                Crossing::ToReaders { slot, .. } => _ = footprint.stored.insert(slot),
-                Crossing::ToCallers(..) => {}
+        let mut throwing = vec![false; self.program.linked.numbers.methods.len()];
+        for file in &self.program.files {
+            for (graph, &method) in
+                (file.first_graph..).zip(&file.methods[..file.compact.graphs.len()])
+            {
+                throwing[method as usize] |= self.flights.has_thrown[graph as usize];
             }
         }
-        let has_thrown = |graph: usize| {
-            self.flights
-                .values()
-                .any(|flight| flight.graphs.get(graph).is_some_and(|kinds| !kinds.is_empty()))
-        };
-        let throwing = self.program.graphs.iter().enumerate().filter(|(id, _)| has_thrown(*id));
-        footprint.throwing.extend(throwing.map(|(_, graph)| graph.summary.method));
-        footprint
+        let Propagation { stored, returned, answered, .. } = self;
+        Footprint { gates: self.questions.into_gates(), stored, returned, answered, throwing }
+    }
+
+    /// Nearly every step of a large program waits for memory. Loads that do not depend on each other overlap, so
+    /// those of the next few visits are made together.
+    fn load_ahead(&self, next: usize) {
+        let coming = &self.arrivals[next..self.arrivals.len().min(next + BATCH)];
+        let compact = |arrival: &Arrival| self.program.file(arrival.at.file).compact;
+        let mut loaded = 0;
+        for arrival in coming {
+            loaded ^= compact(arrival).links(arrival.at.node).len() as u32;
+            loaded ^= u32::from(self.known[self.program.number(arrival.at)][0]);
+        }
+        for arrival in coming {
+            let compact = compact(arrival);
+            loaded ^= match compact.nodes[arrival.at.node as usize].action {
+                Action::Enter { call, .. } => compact.calls[call as usize].group,
+                _ => compact.links(arrival.at.node).first().map_or(0, |link| link.to),
+            };
+        }
+        std::hint::black_box(loaded);
     }
 
     fn spread_from(&mut self, mut next: usize) {
         while next < self.arrivals.len() {
+            if next.is_multiple_of(BATCH) {
+                self.load_ahead(next);
+            }
             self.visit(next as ArrivalId);
             next += 1;
-            let (program, taint) = (self.program, &self.taint);
-            self.transfers.work(|node| Kinds::from_bits_retain(taint[program.number(node)][0]));
-            while let Some((argument, exit, transfer)) = self.transfers.answers.pop() {
-                let from = self.arrivals[argument as usize];
-                if let NodeKind::Argument { call, .. } =
-                    self.program.graph(from.at.graph).summary.kind(from.at.node)
-                {
-                    let kinds = transfer.apply(from.kinds) & self.possible;
-                    self.come_out(
-                        from.at.graph,
-                        call,
-                        exit,
-                        Arrival { kinds, parent: Some(argument), ..from },
-                    );
+            let (program, known) = (self.program, &self.known);
+            self.questions.work(|node| Kinds::from_bits_retain(known[program.number(node)][0]));
+            while let Some((argument, call, exit, transfer)) = self.questions.answers.pop() {
+                let Arrival { at, taint } = self.arrivals[argument as usize];
+                let kinds = transfer.apply(taint.kinds) & self.possible;
+                self.come_out(at.file, call, exit, Taint { kinds, parent: argument, ..taint });
+            }
+        }
+    }
+
+    #[inline]
+    fn arrive(&mut self, file: u32, link: Link, mut taint: Taint) {
+        let at = NodeRef { file, node: link.to };
+        taint.kinds &= link.kinds;
+        if link.is_adjusted {
+            taint.kinds = self.adjust(at, taint);
+        }
+        let known = &mut self.known[self.program.number(at)];
+        taint.kinds -= Kinds::from_bits_retain(known[usize::from(taint.is_free)]);
+        if !taint.kinds.is_empty() {
+            known[0] |= taint.kinds.bits();
+            known[usize::from(taint.is_free)] |= taint.kinds.bits();
+            self.arrivals.push(Arrival { at, taint });
+        }
+    }
+
+    /// The kinds that a node makes of what comes in.
+    fn adjust(&mut self, at: NodeRef, taint: Taint) -> Kinds {
+        match self.program.file(at.file).compact.nodes[at.node as usize].action {
+            Action::Widen(widening) => widening.apply(taint.kinds) & self.possible,
+            Action::Guard { witness } => {
+                let witness = NodeRef { node: witness, ..at };
+                let open = Kinds::from_bits_retain(self.known[self.program.number(witness)][0]);
+                if !open.contains(taint.kinds) {
+                    let held = Taint { kinds: taint.kinds - open, ..taint };
+                    self.held_back.entry(witness).or_default().push((at.node, held));
                 }
+                taint.kinds & open
             }
+            _ => taint.kinds,
         }
-    }
-
-    fn arrive(&mut self, mut arrival: Arrival) {
-        let graph = self.program.graph(arrival.at.graph);
-        arrival.kinds &= graph.passes(arrival.at.node);
-        let kind = graph.summary.kind(arrival.at.node);
-        if let Some(widening) = Transfer::of_node(kind) {
-            arrival.kinds = widening.apply(arrival.kinds) & self.possible;
-        } else if let NodeKind::Guarded { witness } = kind {
-            let witness = NodeRef { node: witness, ..arrival.at };
-            let open = Kinds::from_bits_retain(self.taint[self.program.number(witness)][0]);
-            if !open.contains(arrival.kinds) {
-                self.held_back
-                    .entry(witness)
-                    .or_default()
-                    .push(Arrival { kinds: arrival.kinds - open, ..arrival });
-            }
-            arrival.kinds &= open;
-        }
-        let known = &mut self.taint[self.program.number(arrival.at)];
-        arrival.kinds -= Kinds::from_bits_retain(known[usize::from(arrival.is_free)]);
-        if !arrival.kinds.is_empty() {
-            known[0] |= arrival.kinds.bits();
-            known[usize::from(arrival.is_free)] |= arrival.kinds.bits();
-            self.arrivals.push(arrival);
-        }
-    }
-
-    /// The arrival with only those kinds that have not made this crossing yet, if there are any.
-    fn cross(&mut self, crossing: Crossing, arrival: Arrival) -> Option<Arrival> {
-        let kinds = first_time(self.crossed.entry(crossing).or_default(), arrival.kinds);
-        (!kinds.is_empty()).then_some(Arrival { kinds, ..arrival })
     }
 
     fn visit(&mut self, id: ArrivalId) {
-        let next = Arrival { parent: Some(id), ..self.arrivals[id as usize] };
-        let (at, graph) = (next.at, self.program.graph(next.at.graph));
-        self.transfers.witness_grew(at);
-        if !self.held_back.is_empty() {
-            self.held_back.remove(&at).into_iter().flatten().for_each(|held| self.arrive(held));
-        }
-        for edge in
-            graph.summary.edges_from(at.node).iter().filter(|edge| edge.mode.contains(Mode::SCAN))
-        {
-            let kinds = next.kinds & edge.kinds;
-            if edge.site != Edge::NO_SITE && !kinds.is_empty() {
-                self.note_hit(at.graph, Hit { from: id, edge }, kinds);
+        let Arrival { at, taint } = self.arrivals[id as usize];
+        let (taint, file) = (Taint { parent: id, ..taint }, self.program.file(at.file));
+        let node = &file.compact.nodes[at.node as usize];
+        if node.is_witness {
+            self.questions.witness_grew(at);
+            for (guard, held) in self.held_back.remove(&at).unwrap_or_default() {
+                self.arrive(at.file, Link::to_guard(guard), held);
             }
-            self.arrive(Arrival { at: NodeRef { node: edge.to, ..at }, kinds, ..next });
+        }
+        if node.meets_demand {
+            self.at_demands.push(id);
+        }
+        if node.changes_object {
+            self.at_changes.push(id);
+        }
+        for &link in file.compact.links(at.node) {
+            self.arrive(at.file, link, taint);
         }
 
-        match graph.summary.kind(at.node) {
-            kind @ (NodeKind::Write(slot) | NodeKind::Change(slot)) => {
-                let slot = graph.file.slot(slot).slot;
-                match graph.own_port(slot) {
-                    Some(_) if next.is_free => self.return_to_callers(slot, next),
-                    Some(_) => {}
-                    // A lambda answers every call of the method that it implements.
-                    None if slot.method().is_some() => {
-                        self.return_to_callers(slot, Arrival { is_free: true, ..next })
-                    }
-                    None => self.store(slot, matches!(kind, NodeKind::Change(_)), next),
+        match node.action {
+            Action::Return { graph, port } if taint.is_free => {
+                self.returned.insert((file.methods[graph as usize], port));
+                self.return_to(self.program.entering.get(file.first_graph + graph), port, taint);
+            }
+            // A lambda answers every call of the method that it implements.
+            Action::Answer(slot) => {
+                let slot = file.summary.slot(slot).slot;
+                let (method, port) = (slot.method().expect("it is a method's"), Port::of(slot));
+                self.answered.insert(slot);
+                self.return_to(
+                    self.program.linked.numbers.groups_calling(method),
+                    port,
+                    Taint { is_free: true, ..taint },
+                );
+            }
+            Action::Store { slot, is_change } => {
+                self.store(key(file.summary.slot(slot).slot), is_change, taint)
+            }
+            Action::Enter { call, port, is_late, is_in_try } => {
+                let group = file.compact.calls[call as usize].group;
+                if !is_late {
+                    self.questions.ask(id, call, group, port, taint.is_free || is_in_try);
                 }
+                self.enter(group, port, taint);
             }
-            NodeKind::Argument { call, slot, is_late } => {
-                self.enter(id, call, graph.file.slot(slot).slot, is_late)
+            Action::Bypass { call, .. }
+                if !self.program.has_code_for(file.compact.calls[call as usize].group) =>
+            {
+                file.compact.results(call).for_each(|link| self.arrive(at.file, link, taint));
             }
-            NodeKind::Throw(thrown) if next.is_free => {
-                self.throw_to_callers(at.graph, &graph.file.exceptions[thrown as usize], next)
+            Action::Throw { graph, exception } if taint.is_free => {
+                self.throw(file.first_graph + graph, file.exceptions[exception as usize], taint);
             }
             _ => {}
         }
     }
 
-    fn note_hit(&mut self, graph: GraphId, hit: Hit<'a>, kinds: Kinds) {
-        let graph = self.program.graph(graph);
-        let Some(slot) = graph.slot_of(hit.edge.to).map(|info| info.slot) else { return };
-        if !graph.passes(hit.edge.to).contains(kinds & Kinds::NAMED) {
-            self.violations.push(hit);
-        }
-        let is_change = match graph.summary.kind(hit.edge.to) {
-            NodeKind::Change(_) => true,
-            NodeKind::Argument { .. } => slot.part == Part::Result,
-            _ => false,
-        };
-        if is_change {
-            self.changes.entry(slot).or_default().push(hit);
-        }
-    }
-
     /// A slot is one place for all objects and calls, so what is read from it is free.
-    fn store(&mut self, slot: Slot, is_change: bool, arrival: Arrival) {
-        let Some(arrival) = self.cross(Crossing::ToReaders { slot, is_change }, arrival) else {
-            return;
-        };
-        for at in self.program.readers(slot) {
-            if is_change
-                || matches!(self.program.graph(at.graph).summary.kind(at.node), NodeKind::Read(_))
-            {
-                self.arrive(Arrival { at, is_free: true, ..arrival });
+    fn store(&mut self, slot: SlotKey, is_change: bool, taint: Taint) {
+        let known = &mut self.stored.entry(slot).or_default()[usize::from(is_change)];
+        let Some(taint) = taint.first_time(known) else { return };
+        for reader in self.program.readers(slot) {
+            if is_change || !reader.is_of_changes {
+                self.arrive(reader.file, reader.link, Taint { is_free: true, ..taint });
             }
         }
     }
 
-    fn enter(&mut self, id: ArrivalId, index: u32, slot: Slot, is_late: bool) {
-        let (program, next) =
-            (self.program, Arrival { parent: Some(id), ..self.arrivals[id as usize] });
-        let caller = program.graph(next.at.graph);
-        let call = &caller.summary.calls[index as usize];
-        if slot.part == Part::Inputs {
-            if !program.has_code_for(call.method) {
-                caller.results(index).for_each(|node| {
-                    self.arrive(Arrival { at: NodeRef { node, ..next.at }, ..next })
-                });
-            }
-            return;
-        }
-        if !is_late {
-            self.transfers.ask(id, call, port(slot));
-        }
-        let Some(next) = self.cross(Crossing::Into(call.method, call.dispatch, port(slot)), next)
+    fn enter(&mut self, group: GroupId, port: Port, taint: Taint) {
+        let program = self.program;
+        let Some(taint) =
+            taint.first_time(&mut self.questions.gates.entry((group, port)).or_default().entered)
         else {
             return;
         };
-        for graph in program.targets(call) {
-            for node in program.graph(graph).inputs(port(slot)) {
-                self.arrive(Arrival { at: NodeRef { graph, node }, is_free: false, ..next });
+        for target in program.targets.get(group) {
+            for link in program.file(target.file).compact.inputs(target.graph, port) {
+                self.arrive(target.file, link, Taint { is_free: false, ..taint });
             }
         }
         // The lambdas that implement the method read its slots like fields.
-        self.store(slot, true, next);
+        let numbers = &program.linked.numbers;
+        let group = &numbers.groups[group as usize];
+        if numbers.has_lambda[group.number as usize] {
+            self.store((group.method, port), true, taint);
+        }
     }
 
-    fn return_to_callers(&mut self, slot: Slot, arrival: Arrival) {
-        let Some(method) = slot.method() else { return };
-        self.returned.insert(slot);
-        let is_lambda = self.program.graph(arrival.at.graph).summary.method != method;
-        let groups = if is_lambda {
-            self.callers.of_method(method).collect()
-        } else {
-            self.callers.of_graph(arrival.at.graph)
-        };
-        for &group in groups.iter() {
-            let Some(arrival) = self.cross(Crossing::ToCallers(group, port(slot)), arrival) else {
+    fn return_to(&mut self, groups: &[GroupId], port: Port, taint: Taint) {
+        let program = self.program;
+        for &group in groups {
+            let Some(taint) = taint.first_time(self.came_out.entry((group, port)).or_default())
+            else {
                 continue;
             };
-            for caller in self.callers.in_group(group).iter() {
-                self.come_out(caller.graph, caller.call, Exit::Port(port(slot)), arrival);
-            }
-        }
-    }
-
-    fn come_out(&mut self, graph: GraphId, call: u32, exit: Exit<'a>, arrival: Arrival) {
-        match exit {
-            Exit::Port(port) => {
-                for node in self.program.graph(graph).outcomes(call, port) {
-                    self.arrive(Arrival { at: NodeRef { graph, node }, ..arrival });
-                }
-            }
-            Exit::Throw(thrown) => {
-                if self.catch(graph, call, thrown, arrival) && arrival.is_free {
-                    self.throw_to_callers(graph, thrown, arrival);
+            for caller in program.callers.get(group) {
+                for link in program.file(caller.file).compact.outcomes(caller.call, port) {
+                    self.arrive(caller.file, link, taint);
                 }
             }
         }
     }
 
-    /// Whether the object may get past the handlers of the call.
-    fn catch(&mut self, graph: GraphId, call: u32, thrown: &[Name], arrival: Arrival) -> bool {
-        let (catches, may_escape) = self.program.graph(graph).catches(call, thrown);
-        catches
-            .into_iter()
-            .for_each(|node| self.arrive(Arrival { at: NodeRef { graph, node }, ..arrival }));
-        may_escape
-    }
-
-    fn throw_to_callers(&mut self, from: GraphId, thrown: &[Name], arrival: Arrival) {
-        // Nearly every method can throw a message with a number in it, which could inject nowhere.
-        if !arrival.kinds.is_text() {
-            return;
-        }
-        let mut flight = self.flights.remove(&thrown[0]).unwrap_or_default();
-        let mut leaving = vec![(from, arrival.kinds)];
-        while let Some((from, kinds)) = leaving.pop() {
-            let kinds = first_time(entry(&mut flight.graphs, from), kinds);
-            if kinds.is_empty() {
-                continue;
+    fn come_out(&mut self, index: u32, call: u32, exit: Exit, taint: Taint) {
+        let (program, file) = (self.program, self.program.file(index));
+        match exit.way() {
+            Way::Port(port) => {
+                file.compact.outcomes(call, port).for_each(|link| self.arrive(index, link, taint));
             }
-            for &group in self.callers.of_graph(from).iter() {
-                let kinds = first_time(entry(&mut flight.groups, group), kinds);
-                if kinds.is_empty() {
-                    continue;
-                }
-                for caller in self.callers.in_group(group).iter() {
-                    if !caller.is_in_try
-                        || self.catch(
-                            caller.graph,
-                            caller.call,
-                            thrown,
-                            Arrival { kinds, ..arrival },
-                        )
-                    {
-                        leaving.push((caller.graph, kinds));
-                    }
+            Way::Throw(thrown) => {
+                let catch = |node| self.arrive(index, Link::open(node), taint);
+                if program.catch(index, call, thrown, catch) && taint.is_free {
+                    let graph = file.first_graph + file.compact.calls[call as usize].graph;
+                    self.throw(graph, thrown, taint);
                 }
             }
         }
-        self.flights.insert(thrown[0], flight);
     }
-}
 
-fn entry(kinds: &mut Vec<Kinds>, index: u32) -> &mut Kinds {
-    if kinds.len() <= index as usize {
-        kinds.resize(index as usize + 1, Kinds::empty());
+    fn throw(&mut self, from: GraphId, thrown: ExceptionId, taint: Taint) {
+        self.flights.throw(from, thrown, taint.kinds, &mut self.caught);
+        for index in 0..self.caught.len() {
+            let (at, kinds) = self.caught[index];
+            self.arrive(at.file, Link::open(at.node), Taint { kinds, ..taint });
+        }
+        self.caught.clear();
     }
-    &mut kinds[index as usize]
-}
-
-/// Adds to the known kinds, and gives those that are new.
-fn first_time(known: &mut Kinds, kinds: Kinds) -> Kinds {
-    let new = kinds - *known;
-    *known |= kinds;
-    new
 }

@@ -1,12 +1,13 @@
 //! Turns the taint that met a demand into findings with traces.
 
-use super::program::{Graph, is_back_flow};
-use super::propagate::{Arrival, ArrivalId, Hit, Propagation};
+use super::compact::{changed_by, is_back_flow, passes, scanned_edges};
+use super::propagate::{Arrival, ArrivalId, Propagation};
 use crate::finding::{At, Finding, Step, step_message};
 use crate::kind::{Kind, Kinds};
 use crate::slot::{Part, Slot, SlotInfo};
-use crate::summary::NodeKind;
-use rustc_hash::FxHashSet;
+use crate::summary::{Edge, FileSummary, NodeId, NodeKind, Site, Summary};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::OnceCell;
 
 const MAX_ELEMENT_CHANGES: usize = 8;
 
@@ -17,24 +18,65 @@ pub fn is_download(finding: &Finding) -> bool {
         && finding.target.member_name.ends_with("OutputStream")
 }
 
-impl<'a> Propagation<'_, 'a> {
-    pub fn findings(&self) -> Vec<Finding> {
+pub fn findings(propagation: &Propagation) -> Vec<Finding> {
+    Reporter { propagation, changes: OnceCell::new() }.findings()
+}
+
+/// A node as its summary has it.
+#[derive(Clone, Copy)]
+struct Place<'a> {
+    file_index: u32,
+    file: &'a FileSummary,
+    summary: &'a Summary,
+    node: NodeId,
+}
+
+impl<'a> Place<'a> {
+    fn kind(self) -> NodeKind {
+        self.summary.kind(self.node)
+    }
+
+    fn slot(self) -> Option<&'a SlotInfo> {
+        Some(self.file.slot(self.kind().slot()?))
+    }
+}
+
+/// Taint that took an edge into a slot or a sink.
+#[derive(Clone, Copy)]
+struct Hit<'a> {
+    from: ArrivalId,
+    edge: &'a Edge,
+    target: Place<'a>,
+    kinds: Kinds,
+}
+
+impl Hit<'_> {
+    fn site(self) -> Site {
+        self.target.summary.sites[self.edge.site as usize]
+    }
+}
+
+struct Reporter<'r, 'a> {
+    propagation: &'r Propagation<'r, 'a>,
+    /// The hits that put taint into an object which was read from a slot.
+    changes: OnceCell<FxHashMap<Slot, Vec<Hit<'a>>>>,
+}
+
+impl<'a> Reporter<'_, 'a> {
+    fn findings(&self) -> Vec<Finding> {
         let (mut findings, mut reported) = (Vec::new(), FxHashSet::default());
-        for &violation in &self.violations {
-            let graph = self.graph_of(violation);
-            let Some(target) = graph.slot_of(violation.edge.to) else { continue };
-            let demanded = !graph.passes(violation.edge.to);
-            let suppressed = graph.summary.sites[violation.edge.site as usize].suppressed;
-            let violated = (self.kinds_of(violation) & demanded) - suppressed;
+        for violation in self.hits(&self.propagation.at_demands) {
+            let Some(target) = violation.target.slot() else { continue };
+            let demanded = !passes(violation.target.file, violation.target.kind());
+            let suppressed = violation.site().suppressed;
+            let violated = (violation.kinds & demanded) - suppressed;
             // A plain `@Untainted` is one finding, whatever the kinds.
             let is_plain = demanded.contains(Kinds::GENERAL);
             for violated in violated.each().take(if is_plain { 1 } else { usize::MAX }) {
                 let kind = if is_plain { Kind::GENERAL } else { violated };
                 for hit in self.causes(violation, violated) {
-                    let graph = self.graph_of(hit);
-                    let site = graph.summary.sites[hit.edge.site as usize];
-                    let at = At { file: graph.file_index, pos: site.pos };
-                    if !(site.suppressed | suppressed).contains(kind.into())
+                    let at = At { file: hit.target.file_index, pos: hit.site().pos };
+                    if !(hit.site().suppressed | suppressed).contains(kind.into())
                         && reported.insert((at, kind))
                     {
                         findings.push(self.finding(hit, at, kind, target));
@@ -45,18 +87,47 @@ impl<'a> Propagation<'_, 'a> {
         findings
     }
 
-    fn graph_of(&self, hit: Hit) -> &Graph<'a> {
-        self.program.graph(self.arrivals[hit.from as usize].at.graph)
+    fn arrival(&self, id: ArrivalId) -> &Arrival {
+        &self.propagation.arrivals[id as usize]
     }
 
-    fn kinds_of(&self, hit: Hit) -> Kinds {
-        self.arrivals[hit.from as usize].kinds & hit.edge.kinds
+    fn place(&self, arrival: &Arrival) -> Place<'a> {
+        let (program, file_index) = (self.propagation.program, arrival.at.file);
+        let (summary, node) = program.origin(arrival.at);
+        Place { file_index, file: program.file(file_index).summary, summary, node }
+    }
+
+    fn hits(&self, arrivals: &[ArrivalId]) -> impl Iterator<Item = Hit<'a>> {
+        arrivals.iter().flat_map(|&from| {
+            let (place, kinds) = (self.place(self.arrival(from)), self.arrival(from).taint.kinds);
+            let hit = move |edge: &'a Edge| Hit {
+                from,
+                edge,
+                target: Place { node: edge.to, ..place },
+                kinds: kinds & edge.kinds,
+            };
+            let hits = scanned_edges(place.summary, place.node).map(hit);
+            hits.filter(|hit| hit.edge.site != Edge::NO_SITE && !hit.kinds.is_empty())
+        })
+    }
+
+    fn changes_to(&self, slot: Slot) -> Option<&Vec<Hit<'a>>> {
+        let by_slot = || {
+            let mut changes = FxHashMap::<Slot, Vec<Hit>>::default();
+            for hit in self.hits(&self.propagation.at_changes) {
+                if let Some(slot) = changed_by(hit.target.file, hit.target.kind()) {
+                    changes.entry(slot).or_default().push(hit);
+                }
+            }
+            changes
+        };
+        self.changes.get_or_init(by_slot).get(&slot)
     }
 
     /// From an arrival back to its source.
     fn way_back(&self, from: ArrivalId) -> impl Iterator<Item = &Arrival> {
-        std::iter::successors(Some(&self.arrivals[from as usize]), |arrival| {
-            Some(&self.arrivals[arrival.parent? as usize])
+        std::iter::successors(Some(self.arrival(from)), |arrival| {
+            Some(self.arrival(arrival.taint.parent()?))
         })
     }
 
@@ -66,7 +137,7 @@ impl<'a> Propagation<'_, 'a> {
         let (mut causes, mut pending, mut followed) =
             (Vec::new(), vec![violation], FxHashSet::default());
         while let Some(hit) = pending.pop() {
-            match self.changed_slot(hit).and_then(|slot| Some((slot, self.changes.get(&slot)?))) {
+            match self.changed_slot(hit).and_then(|slot| Some((slot, self.changes_to(slot)?))) {
                 // Elements are added all over a program, and it would be a guess which of that is to blame.
                 Some((slot, changes))
                     if slot.position > 0 && changes.len() > MAX_ELEMENT_CHANGES =>
@@ -75,10 +146,7 @@ impl<'a> Propagation<'_, 'a> {
                 }
                 Some((slot, changes)) if followed.insert(slot) => {
                     pending.extend(
-                        changes
-                            .iter()
-                            .rev()
-                            .filter(|&&change| self.kinds_of(change).contains(kind.into())),
+                        changes.iter().rev().filter(|change| change.kinds.contains(kind.into())),
                     );
                 }
                 Some(_) => {}
@@ -90,64 +158,55 @@ impl<'a> Propagation<'_, 'a> {
 
     /// The slot through which others changed an object, if the hit only carries that change back.
     fn changed_slot(&self, hit: Hit) -> Option<Slot> {
-        let graph = Some(self.graph_of(hit)).filter(|_| hit.edge.is_back)?;
-        let entry = self
-            .way_back(hit.from)
-            .map(|arrival| arrival.at.node)
-            .find(|&node| graph.summary.kind(node).gives())?;
-        Some(graph.slot_of(entry)?.slot)
-            .filter(|&slot| is_back_flow(graph.summary.kind(entry), slot))
+        let way = self.way_back(hit.from).take_while(|_| hit.edge.is_back);
+        let entry = way.map(|arrival| self.place(arrival)).find(|place| place.kind().gives())?;
+        Some(entry.slot()?.slot).filter(|&slot| is_back_flow(entry.kind(), slot))
     }
 
     fn finding(&self, hit: Hit, at: At, kind: Kind, target: &SlotInfo) -> Finding {
-        let mut way: Vec<&Arrival> = self.way_back(hit.from).collect();
+        let mut way: Vec<Place> =
+            self.way_back(hit.from).map(|arrival| self.place(arrival)).collect();
         way.reverse();
-        let summary = self.graph_of(hit).summary;
-        let mut trace: Vec<Step> = way.iter().filter_map(|arrival| self.step(arrival)).collect();
+        let before = [None].into_iter().chain(way.iter().map(Some));
+        let mut trace: Vec<Step> =
+            way.iter().zip(before).filter_map(|(&place, from)| step(place, from)).collect();
         trace.dedup_by(|later, earlier| later.at == earlier.at);
         let mut finding = Finding {
             at,
-            rule: summary.sites[hit.edge.site as usize].rule,
+            rule: hit.site().rule,
             kind,
             target: *target,
-            origin: self.program.graph(way[0].at.graph).slot_of(way[0].at.node).copied(),
+            origin: way[0].slot().copied(),
             is_from_source: true,
             is_invariance: false,
             sinks_behind: Vec::new(),
-            member: summary.member,
+            member: hit.target.summary.member,
             trace,
         };
         finding.trace.push(Step { at, message: finding.requirement() });
         finding
     }
+}
 
-    fn step(&self, arrival: &Arrival) -> Option<Step> {
-        let graph = self.program.graph(arrival.at.graph);
-        let node = &graph.summary.nodes[arrival.at.node as usize];
-        let slot = graph.slot_of(arrival.at.node);
-        let message = match (node.kind, slot) {
-            (NodeKind::Source { .. }, _) => step_message(graph.file, node)?,
-            (_, Some(slot)) if arrival.parent.is_none() => {
-                format!("{} is declared `@Tainted`", slot.describe())
-            }
-            // A bridge only stands for dispatch.
-            _ if graph.summary.bridge.is_some() => return None,
-            (NodeKind::Read(_), Some(slot)) if slot.slot.method().is_some() => {
-                format!("received as {}", slot.describe())
-            }
-            _ => step_message(graph.file, node)?,
-        };
-        // A result's node stands at the method's name, but the step is the `return` that was taken.
-        let from = arrival
-            .parent
-            .map(|parent| self.arrivals[parent as usize].at.node)
-            .filter(|_| node.kind.takes());
-        let edge = from.and_then(|from| {
-            graph.summary.edges_from(from).iter().find(|edge| edge.to == arrival.at.node)
-        });
-        let pos = edge
-            .and_then(|edge| graph.summary.sites.get(edge.site as usize))
-            .map_or(node.pos, |site| site.pos);
-        Some(Step { at: At { file: graph.file_index, pos }, message })
-    }
+fn step(place: Place, from: Option<&Place>) -> Option<Step> {
+    let Place { file, summary, .. } = place;
+    let node = &summary.nodes[place.node as usize];
+    let message = match (node.kind, place.slot()) {
+        (NodeKind::Source { .. }, _) => step_message(file, node)?,
+        (_, Some(slot)) if from.is_none() => format!("{} is declared `@Tainted`", slot.describe()),
+        // A bridge only stands for dispatch.
+        _ if summary.bridge.is_some() => return None,
+        (NodeKind::Read(_), Some(slot)) if slot.slot.method().is_some() => {
+            format!("received as {}", slot.describe())
+        }
+        _ => step_message(file, node)?,
+    };
+    // A result's node stands at the method's name, but the step is the `return` that was taken.
+    let edge = from
+        .filter(|_| node.kind.takes())
+        .and_then(|from| summary.edges_from(from.node).iter().find(|edge| edge.to == place.node));
+    let pos = edge
+        .and_then(|edge| summary.sites.get(edge.site as usize))
+        .map_or(node.pos, |site| site.pos);
+    Some(Step { at: At { file: place.file_index, pos }, message })
 }

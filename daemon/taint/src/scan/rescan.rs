@@ -3,37 +3,32 @@
 //! Most edits change only code that no taint reaches. If the part of each changed graph that taint can reach
 //! is as it was, then so is every flow, and the findings only need their new positions.
 
-use super::program::{Port, port};
+use super::compact::scanned_edges;
+use super::footprint::Footprint;
+use super::linked::Linked;
 use crate::finding::Finding;
 use crate::options::Enabled;
 use crate::qualifier::Qualifier;
-use crate::slot::{Declared, Slot, SlotInfo};
-use crate::summary::{Edge, FileSummary, Mode, NodeId, NodeKind, Site, Summary};
+use crate::slot::{Declared, SlotInfo};
+use crate::summary::{Edge, FileSummary, NodeId, NodeKind, Site, Summary};
 use rustc_hash::{FxHashMap, FxHashSet};
 use tainttyper_java::Name;
 use tainttyper_java::info::MethodId;
 use tainttyper_java::ir::Pos;
 
-/// Where taint passed from one graph to others.
-#[derive(Default)]
-pub struct Footprint {
-    pub entered: FxHashSet<(MethodId, Port)>,
-    pub stored: FxHashSet<Slot>,
-    pub returned: FxHashSet<Slot>,
-    pub throwing: FxHashSet<MethodId>,
-}
-
 /// The outcome of a scan, in a form that can be brought up to date.
 pub struct Rescan {
     enabled: Enabled,
+    linked: Linked,
     footprint: Footprint,
     findings: Vec<Finding>,
 }
 
 impl Rescan {
     pub fn new(files: &[&FileSummary], enabled: Enabled) -> Rescan {
-        let (findings, footprint) = super::scan(files, enabled);
-        Rescan { enabled, footprint, findings }
+        let linked = Linked::new(files);
+        let (findings, footprint) = super::scan(&linked, files, enabled);
+        Rescan { enabled, linked, footprint, findings }
     }
 
     /// The flows from sources to sinks, in no particular order.
@@ -41,13 +36,19 @@ impl Rescan {
         &self.findings
     }
 
+    /// Roughly the bytes that it holds.
+    pub fn heap_size(&self) -> usize {
+        self.linked.heap_size()
+    }
+
     /// `replaced` has the index and the earlier summary of each file that differs from last time.
     pub fn update(&mut self, files: &[&FileSummary], replaced: &[(u32, &FileSummary)]) {
+        replaced.iter().for_each(|&(index, _)| self.linked.replace(index, files[index as usize]));
         let moves = replaced
             .iter()
             .map(|&(index, old)| Some((index, self.moves(old, files[index as usize])?)));
         let Some(moves) = moves.collect::<Option<FxHashMap<_, _>>>() else {
-            *self = Rescan::new(files, self.enabled);
+            (self.findings, self.footprint) = super::scan(&self.linked, files, self.enabled);
             return;
         };
         for finding in &mut self.findings {
@@ -90,7 +91,7 @@ impl Rescan {
         let mut calls: Vec<bool> = summary
             .calls
             .iter()
-            .map(|call| self.footprint.throwing.contains(&call.method))
+            .map(|call| self.footprint.throws(&self.linked.numbers, call.method))
             .collect();
         let mut nodes = vec![false; summary.nodes.len()];
         let mut outcomes: FxHashMap<u32, Vec<NodeId>> = FxHashMap::default();
@@ -99,7 +100,7 @@ impl Rescan {
             if let NodeKind::Outcome { call, .. } = node.kind {
                 outcomes.entry(call).or_default().push(id);
             }
-            if self.is_entry(file, summary, node.kind) {
+            if self.is_entry(file, node.kind) {
                 pending.push(id);
             }
         }
@@ -117,8 +118,8 @@ impl Rescan {
     }
 
     /// Whether taint may come into a graph at this node, other than out of a call that it was passed to.
-    fn is_entry(&self, file: &FileSummary, summary: &Summary, kind: NodeKind) -> bool {
-        let Footprint { entered, stored, returned, .. } = &self.footprint;
+    fn is_entry(&self, file: &FileSummary, kind: NodeKind) -> bool {
+        let (footprint, numbers) = (&self.footprint, &self.linked.numbers);
         let info = match kind {
             NodeKind::Source { groups, .. } => return self.enabled.is_source(groups),
             NodeKind::Catch => return true,
@@ -129,17 +130,10 @@ impl Rescan {
         };
         info.declared == Declared::Written(Qualifier::Tainted)
             || match kind {
-                NodeKind::Outcome { .. } => returned.contains(&info.slot),
-                _ if info.slot.method() == Some(summary.method) => {
-                    entered.contains(&(summary.method, port(info.slot)))
-                }
-                _ => stored.contains(&info.slot),
+                NodeKind::Outcome { .. } => footprint.leaves_by(numbers, info.slot),
+                _ => footprint.is_put_into(numbers, info.slot),
             }
     }
-}
-
-fn scanned_edges(summary: &Summary, node: NodeId) -> impl Iterator<Item = &Edge> {
-    summary.edges_from(node).iter().filter(|edge| edge.mode.contains(Mode::SCAN))
 }
 
 fn methods_with_code(file: &FileSummary) -> FxHashSet<MethodId> {

@@ -1,0 +1,145 @@
+//! The compact files, with a number for each method, slot and class of exception that they share. An edit
+//! replaces one file and leaves the numbers of the others as they are.
+
+use super::compact::Compact;
+use super::port::{ExceptionId, SlotKey, key};
+use crate::slot::Slot;
+use crate::summary::FileSummary;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use tainttyper_java::Name;
+use tainttyper_java::info::MethodId;
+
+pub type MethodNumber = u32;
+pub type SlotNumber = u32;
+/// The calls of one method that dispatch on one class. A method such as `toString` has thousands of overrides
+/// and of calls, and taint that leaves many overrides reaches each group only once.
+pub type GroupId = u32;
+
+#[derive(Default)]
+pub struct Linked {
+    pub files: Vec<File>,
+    pub numbers: Numbers,
+}
+
+pub struct File {
+    pub compact: Compact,
+    /// By summary, followed by the methods that are implemented without one.
+    pub methods: Vec<MethodNumber>,
+    /// By reader.
+    pub slots: Vec<SlotNumber>,
+    /// Parallel to [`FileSummary::exceptions`].
+    pub exceptions: Vec<ExceptionId>,
+}
+
+#[derive(Default)]
+pub struct Numbers {
+    pub methods: FxHashMap<MethodId, MethodNumber>,
+    /// Only those that are read.
+    pub slots: FxHashMap<SlotKey, SlotNumber>,
+    pub groups: Vec<Group>,
+    /// By method, in the order of the classes that they dispatch on.
+    pub groups_of: Vec<SmallVec<[GroupId; 2]>>,
+    /// By method: a lambda reads its slots, or did before an edit.
+    pub has_lambda: Vec<bool>,
+    /// By exception: the class and its ancestors.
+    pub lineages: Vec<Box<[Name]>>,
+    group_ids: FxHashMap<(MethodId, Option<Name>), GroupId>,
+    exception_ids: FxHashMap<Box<[Name]>, ExceptionId>,
+}
+
+pub struct Group {
+    pub method: MethodId,
+    pub number: MethodNumber,
+    pub dispatch: Option<Name>,
+}
+
+impl Linked {
+    pub fn new(summaries: &[&FileSummary]) -> Linked {
+        let compacts: Vec<_> = summaries.par_iter().map(|file| Compact::new(file)).collect();
+        let mut numbers = Numbers::default();
+        let files =
+            summaries.iter().zip(compacts).map(|(file, compact)| numbers.link(file, compact));
+        Linked { files: files.collect(), numbers }
+    }
+
+    pub fn replace(&mut self, index: u32, summary: &FileSummary) {
+        self.files[index as usize] = self.numbers.link(summary, Compact::new(summary));
+    }
+
+    /// Roughly the bytes that it holds.
+    pub fn heap_size(&self) -> usize {
+        const PER_NUMBER: usize = 64;
+        let Numbers { methods, slots, groups, .. } = &self.numbers;
+        self.files.iter().map(|file| file.compact.heap_size()).sum::<usize>()
+            + PER_NUMBER * (methods.len() + slots.len() + groups.len())
+    }
+}
+
+impl Numbers {
+    fn link(&mut self, file: &FileSummary, mut compact: Compact) -> File {
+        let methods = file.summaries.iter().map(|summary| summary.method);
+        let methods = methods.chain(file.implemented.iter().copied());
+        let calls = file.summaries.iter().flat_map(|summary| &summary.calls);
+        for (call, linked) in calls.zip(&mut compact.calls) {
+            linked.group = self.group(call.method, call.dispatch);
+        }
+        File {
+            methods: methods.map(|method| self.method(method)).collect(),
+
+            slots: compact.readers.iter().map(|it| self.slot(file.slot(it.slot).slot)).collect(),
+            exceptions: file.exceptions.iter().map(|lineage| self.exception(lineage)).collect(),
+            compact,
+        }
+    }
+
+    fn method(&mut self, method: MethodId) -> MethodNumber {
+        *self.methods.entry(method).or_insert_with(|| {
+            self.has_lambda.push(false);
+            self.groups_of.push(SmallVec::new());
+            self.groups_of.len() as MethodNumber - 1
+        })
+    }
+
+    fn slot(&mut self, slot: Slot) -> SlotNumber {
+        if let Some(method) = slot.method() {
+            let method = self.method(method);
+            self.has_lambda[method as usize] = true;
+        }
+        let next = self.slots.len() as SlotNumber;
+        *self.slots.entry(key(slot)).or_insert(next)
+    }
+
+    fn group(&mut self, method: MethodId, dispatch: Option<Name>) -> GroupId {
+        if let Some(known) = self.find_group(method, dispatch) {
+            return known;
+        }
+        let (group, number) = (self.groups.len() as GroupId, self.method(method));
+        let siblings = &mut self.groups_of[number as usize];
+        let place = siblings.partition_point(|&it| self.groups[it as usize].dispatch < dispatch);
+        siblings.insert(place, group);
+        self.groups.push(Group { method, number, dispatch });
+        self.group_ids.insert((method, dispatch), group);
+        group
+    }
+
+    pub fn find_group(&self, method: MethodId, dispatch: Option<Name>) -> Option<GroupId> {
+        self.group_ids.get(&(method, dispatch)).copied()
+    }
+
+    /// In the order of the classes that they dispatch on.
+    pub fn groups_calling(&self, method: MethodId) -> &[GroupId] {
+        self.methods.get(&method).map_or(&[], |&number| &self.groups_of[number as usize])
+    }
+
+    fn exception(&mut self, lineage: &[Name]) -> ExceptionId {
+        if let Some(&known) = self.exception_ids.get(lineage) {
+            return known;
+        }
+        let exception = self.lineages.len() as ExceptionId;
+        self.lineages.push(lineage.into());
+        self.exception_ids.insert(lineage.into(), exception);
+        exception
+    }
+}
