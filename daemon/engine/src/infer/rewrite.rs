@@ -49,7 +49,7 @@ impl<'a> Rewrite<'a> {
         let new_text = edits.apply(&old.text);
         let new_lines = LineIndex::new(&new_text);
         let stem = file.path.file_stem().unwrap_or_default().to_string_lossy();
-        if let Some(error) = syntax::parse(&new_text, &stem).errors.first() {
+        if let Some(error) = syntax::error_after_edits(&new_text, &stem, &edits.new_spans()) {
             let line = new_lines.line(error.span.start);
             return Err(format!(
                 "with the annotations, line {line} would not parse: {}",

@@ -174,6 +174,12 @@ impl Edits {
         Edits { new_ends: ends.collect(), edits }
     }
 
+    /// Where each edit stands in the new text.
+    pub fn new_spans(&self) -> Vec<Span> {
+        let ends = self.edits.iter().zip(&self.new_ends);
+        ends.map(|(edit, &end)| Span { start: end - edit.text.len() as u32, end }).collect()
+    }
+
     pub fn as_slice(&self) -> &[Edit] {
         &self.edits
     }

@@ -75,3 +75,23 @@ fn indentation(gap: &str) -> Option<usize> {
             .sum(),
     )
 }
+
+/// Without what stands between braces that have none of the sorted spans. `None` if the braces do not match.
+pub(super) fn emptied_apart_from(tokens: Vec<Token>, spans: &[Span]) -> Option<Vec<Token>> {
+    let (mut kept, mut open) = (Vec::<Token>::with_capacity(tokens.len()), Vec::new());
+    for token in tokens {
+        match token.kind {
+            OPEN => open.push(kept.len()),
+            CLOSE => {
+                let opening = open.pop()?;
+                let next = spans.partition_point(|span| span.end <= kept[opening].span.start);
+                if spans.get(next).is_none_or(|span| span.start >= token.span.end) {
+                    kept.truncate(opening + 1);
+                }
+            }
+            _ => {}
+        }
+        kept.push(token);
+    }
+    open.is_empty().then_some(kept)
+}

@@ -69,6 +69,24 @@ pub fn parse(text: &str, file_stem: &str) -> Parsed {
     Parsed { ir, errors }
 }
 
+/// The first error in a text that had none before these spans of it were written. They are in order.
+///
+/// It is quicker than [`parse`], since it leaves out what stands in braces with none of the spans.
+pub fn error_after_edits(text: &str, file_stem: &str, edited: &[Span]) -> Option<SyntaxError> {
+    let is_surely_fine = || {
+        limits::check_file_size(text.len() as u64).ok()?;
+        let mut errors = Errors::default();
+        // The spans would not fit a translated text.
+        if Translated::new(text, &mut errors).has_escapes() {
+            return None;
+        }
+        let tokens = braces::emptied_apart_from(tokens::scan(text, &mut errors).ok()?, edited)?;
+        build_from(text, tokens, file_stem, &mut errors).ok()?;
+        errors.is_empty().then_some(())
+    };
+    if is_surely_fine().is_some() { None } else { parse(text, file_stem).errors.into_iter().next() }
+}
+
 /// The tokens of a file, or `None` if a comment or literal is left open.
 pub(crate) fn tokenize(text: &str) -> Option<Vec<Token>> {
     let mut errors = Errors::default();
@@ -84,6 +102,15 @@ fn build(text: &str, file_stem: &str, errors: &mut Errors) -> Result<FileIr, Syn
     errors.end_stage();
     let tokens = braces::balance(text, tokens, errors);
     errors.end_stage();
+    build_from(text, tokens, file_stem, errors)
+}
+
+fn build_from(
+    text: &str,
+    tokens: Vec<Token>,
+    file_stem: &str,
+    errors: &mut Errors,
+) -> Result<FileIr, SyntaxError> {
     let tree = tree::Tree::parse(text, &tokens, errors)?;
     errors.end_stage();
     drop(tokens);

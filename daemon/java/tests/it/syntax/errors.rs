@@ -1,8 +1,26 @@
 //! Broken files.
 
 use super::{Render, invariants};
+use tainttyper_java::ir::Span;
 use tainttyper_java::source::LineIndex;
-use tainttyper_java::syntax::parse;
+use tainttyper_java::syntax::{error_after_edits, parse};
+
+#[test]
+fn an_error_that_an_edit_brings_is_found_at_any_depth() {
+    let parts =
+        ["", "class T { int[] a = {1}; ", "void f() { g(() -> { ", "}); } void g() {} ", "}"];
+    for escape in ["", r"/* \u0041\u0041\u0041\u0041\u0041\u0041 */"] {
+        for (split, edit) in (1..parts.len()).flat_map(|at| ["/**/", "@ ", "{ "].map(|it| (at, it)))
+        {
+            let before = escape.to_owned() + &parts[..split].concat();
+            let text = before.clone() + edit + &parts[split..].concat();
+            let span = Span { start: before.len() as u32, end: (before.len() + edit.len()) as u32 };
+            let error = error_after_edits(&text, "T", &[span]);
+            assert_eq!(error.is_none(), edit == "/**/", "{text}");
+            assert_eq!(error.as_ref(), parse(&text, "T").errors.first(), "{text}");
+        }
+    }
+}
 
 #[test]
 fn errors_name_their_line_and_cause() {
