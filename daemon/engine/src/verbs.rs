@@ -45,7 +45,7 @@ impl<'a> Analyzed<'a> {
         let mut report = survey(self.units);
         self.add_coverage(&mut report, context);
         let findings = match context.request.verb {
-            Verb::Check => verdicts.check(self, enabled),
+            Verb::Check => verdicts.check(self, enabled, &context.workers),
             Verb::Scan => verdicts.scan(self, enabled, &context.workers),
             Verb::Infer(options) => return self.infer(report, faults, options, enabled, context),
             Verb::Calls => return calls::report(self.units, self.scene, context),

@@ -47,13 +47,21 @@ impl Verdicts {
         self.scan.as_ref().map_or(0, |(_, rescan)| rescan.heap_size())
     }
 
-    pub fn check(&mut self, analyzed: &Analyzed, enabled: Enabled) -> Vec<&Finding> {
+    pub fn check(
+        &mut self,
+        analyzed: &Analyzed,
+        enabled: Enabled,
+        workers: &Workers,
+    ) -> Vec<&Finding> {
         let now = Basis::of(analyzed, enabled);
-        let updated = self.check.take().and_then(|(basis, mut recheck)| {
-            recheck.update(&analyzed.summaries, &basis.replaced_in(&now)?);
-            Some(recheck)
+        let (last, summaries) = (self.check.take(), &analyzed.summaries);
+        let recheck = workers.run(|| {
+            let updated = last.and_then(|(basis, mut recheck)| {
+                recheck.update(summaries, &basis.replaced_in(&now)?);
+                Some(recheck)
+            });
+            updated.unwrap_or_else(|| Recheck::new(summaries, enabled))
         });
-        let recheck = updated.unwrap_or_else(|| Recheck::new(&analyzed.summaries, enabled));
         self.check.insert((now, recheck)).1.findings().collect()
     }
 

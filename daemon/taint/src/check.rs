@@ -1,6 +1,7 @@
 //! `check`: evaluates each summary against the declared qualifiers.
 
 mod recheck;
+mod solve;
 
 pub use recheck::Recheck;
 
@@ -12,6 +13,7 @@ use crate::slot::{Declared, Part, Slot, SlotInfo};
 use crate::summary::{Edge, FileSummary, Mode, Node, NodeId, NodeKind, Rule, SlotIndex, Summary};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
+use solve::{Mentions, Solution};
 use std::collections::VecDeque;
 
 /// Qualifiers to take as written on slots that have none.
@@ -24,24 +26,14 @@ pub fn check(files: &[&FileSummary], enabled: Enabled) -> Vec<Finding> {
 
 /// The errors that there would be with these further annotations.
 pub fn check_assuming(files: &[&FileSummary], enabled: Enabled, assumed: &Assumed) -> Vec<Finding> {
-    let mut checker = Checker { enabled, assumed, solved: FxHashMap::default() };
-    let demanding: Vec<_> = files.par_iter().map(|file| checker.demanding(file)).collect();
-    checker.solve(files, demanding.concat());
-    let numbered = demanding.par_iter().enumerate();
-    numbered.flat_map_iter(|(index, graphs)| checker.findings(index as u32, graphs)).collect()
+    let mut checker = Checker { enabled, assumed, solved: Solution::default() };
+    checker.check_all(files, &Mentions::new(files)).into_iter().flatten().collect()
 }
 
 #[derive(Clone, Copy)]
 struct Graph<'a> {
     file: &'a FileSummary,
     summary: &'a Summary,
-}
-
-impl Graph<'_> {
-    fn defined_by(self, kind: NodeKind) -> Option<Slot> {
-        let info = self.file.slot(kind.slot()?);
-        kind.defines(info).then_some(info.slot)
-    }
 }
 
 /// What a value is unfit for: in any case, and if the method's `@PolyTaint` arguments are.
@@ -81,10 +73,32 @@ struct Links {
 struct Checker<'a> {
     enabled: Enabled,
     assumed: &'a Assumed,
-    solved: FxHashMap<Slot, Kinds>,
+    solved: Solution,
 }
 
 impl Checker<'_> {
+    fn check_all(&mut self, files: &[&FileSummary], mentions: &Mentions) -> Vec<Vec<Finding>> {
+        self.check(files, mentions, &Vec::from_iter(0..files.len() as u32))
+    }
+
+    /// The findings in each of the files with these indexes.
+    fn check(
+        &mut self,
+        files: &[&FileSummary],
+        mentions: &Mentions,
+        indexes: &[u32],
+    ) -> Vec<Vec<Finding>> {
+        let demanding: Vec<_> =
+            indexes.par_iter().map(|&index| self.demanding(files[index as usize])).collect();
+        let used = demanding.iter().flatten().flat_map(|graph| graph.used_slots());
+        self.solve(files, mentions, used.collect());
+        indexes
+            .par_iter()
+            .zip(demanding)
+            .map(|(&index, graphs)| self.findings(index, &graphs))
+            .collect()
+    }
+
     fn declared(&self, info: &SlotInfo) -> Declared {
         match (info.declared, self.assumed.get(&info.slot)) {
             (Declared::Default | Declared::Solved, Some(&qualifier)) => {
@@ -113,56 +127,6 @@ impl Checker<'_> {
         let (mut reported, mut findings) = Default::default();
         graphs.iter().for_each(|&graph| self.report(file, graph, &mut reported, &mut findings));
         findings
-    }
-
-    /// Finds the values of the solved slots that these graphs depend on.
-    fn solve<'f>(&mut self, files: &[&'f FileSummary], mut unvisited: Vec<Graph<'f>>) {
-        let mut definers: FxHashMap<Slot, Vec<usize>> = FxHashMap::default();
-        let mut graphs = Vec::new();
-        for &file in files {
-            for summary in file.summaries.iter().filter(|summary| summary.has_definitions) {
-                let graph = Graph { file, summary };
-                for slot in summary.nodes.iter().filter_map(|node| graph.defined_by(node.kind)) {
-                    definers.entry(slot).or_default().push(graphs.len());
-                }
-                graphs.push(graph);
-            }
-        }
-
-        let mut is_queued = vec![false; graphs.len()];
-        let mut queue = Vec::new();
-        while let Some(graph) = unvisited.pop() {
-            for slot in solved_slots(graph) {
-                for definer in definers.remove(&slot).unwrap_or_default() {
-                    if !std::mem::replace(&mut is_queued[definer], true) {
-                        queue.push(definer);
-                        unvisited.push(graphs[definer]);
-                    }
-                }
-            }
-        }
-        let mut readers: FxHashMap<Slot, Vec<usize>> = FxHashMap::default();
-        for &index in &queue {
-            solved_slots(graphs[index])
-                .for_each(|slot| readers.entry(slot).or_default().push(index));
-        }
-
-        while let Some(index) = queue.pop() {
-            is_queued[index] = false;
-            let graph = graphs[index];
-            let values = self.evaluate(graph).0;
-            for (node, value) in graph.summary.nodes.iter().zip(values) {
-                let Some(slot) = graph.defined_by(node.kind) else { continue };
-                let known = self.solved.entry(slot).or_default();
-                if !known.contains(value.any()) {
-                    *known |= value.any();
-                    let waiting = readers.get(&slot).into_iter().flatten();
-                    queue.extend(
-                        waiting.filter(|&&reader| !std::mem::replace(&mut is_queued[reader], true)),
-                    );
-                }
-            }
-        }
     }
 
     fn slot_value(&self, info: &SlotInfo) -> Taint {
@@ -421,12 +385,4 @@ impl Checker<'_> {
         };
         Some(Step { at: At { file, pos: node.pos }, message })
     }
-}
-
-/// The solved slots whose values a graph depends on.
-fn solved_slots(graph: Graph<'_>) -> impl Iterator<Item = Slot> {
-    let used = graph.summary.nodes.iter().filter(move |node| graph.defined_by(node.kind).is_none());
-    let slots =
-        used.filter_map(move |node| node.kind.slot()).map(move |slot| graph.file.slot(slot));
-    slots.filter(|info| info.declared == Declared::Solved).map(|info| info.slot)
 }

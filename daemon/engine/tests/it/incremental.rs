@@ -179,6 +179,22 @@ fn findings_follow_static_finals_into_files_that_were_not_edited() {
 }
 
 #[test]
+fn a_cycle_of_static_finals_loses_its_taint_with_the_source() {
+    const SOURCE: &str = "System.console().readLine()";
+    let project = Project::new(&[
+        ("src/A.java", &format!("class A {{ static final String TEXT = B.TEXT + {SOURCE}; }}")),
+        ("src/B.java", "class B { static final String TEXT = A.TEXT.trim(); }"),
+        ("src/C.java", &format!("class C {{ {UNTAINTED} String get() {{ return B.TEXT; }} }}")),
+    ]);
+    let engine = Engine::new(None);
+    assert_eq!(paths_of_findings(&project.warm(&engine)), ["src/C.java"]);
+    project.replace("src/A.java", SOURCE, "new String()");
+    assert_eq!(project.warm(&engine).findings, []);
+    project.replace("src/A.java", "new String()", SOURCE);
+    assert_eq!(paths_of_findings(&project.warm(&engine)), ["src/C.java"]);
+}
+
+#[test]
 fn a_cancelled_request_keeps_its_work() {
     let (project, engine) = (shop(), Engine::new(None));
     let listener = Listener { patience: Some(5), ..Listener::default() };

@@ -1,79 +1,81 @@
 //! `check` again after some summaries have changed, without evaluating the others.
 //!
-//! A file's findings depend on other files only through the values of solved slots, and those only on the
-//! graphs that define them. Most edits leave all such graphs as they were.
+//! A file's findings depend on other files only through the values of solved slots. Those that the changed files
+//! bear on are solved anew, and most come out as they were.
 
-use super::{Assumed, Checker, solved_slots};
+use super::solve::{Mentions, Solution};
+use super::{Assumed, Checker, Graph};
 use crate::finding::Finding;
-use crate::kind::Kinds;
 use crate::options::Enabled;
 use crate::slot::Slot;
-use crate::summary::{Edge, FileSummary, Node};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::summary::FileSummary;
+use rustc_hash::FxHashSet;
 
 /// The outcome of [`check`](super::check), in a form that can be brought up to date.
 pub struct Recheck {
     enabled: Enabled,
-    solved: FxHashMap<Slot, Kinds>,
-    /// The slots for which `solved` has the final value. Solving is done on demand.
-    settled: FxHashSet<Slot>,
+    mentions: Mentions,
+    solved: Solution,
     /// By file.
     findings: Vec<Vec<Finding>>,
 }
 
 impl Recheck {
     pub fn new(files: &[&FileSummary], enabled: Enabled) -> Recheck {
-        let (solved, settled) = Default::default();
-        let mut recheck =
-            Recheck { enabled, solved, settled, findings: vec![Vec::new(); files.len()] };
-        recheck.redo(files, 0..files.len() as u32);
-        recheck
+        let mut checker =
+            Checker { enabled, assumed: &Assumed::default(), solved: Solution::default() };
+        let mentions = Mentions::new(files);
+        let findings = checker.check_all(files, &mentions);
+        Recheck { enabled, mentions, solved: checker.solved, findings }
     }
 
     /// `replaced` has the index and the earlier summary of each file that differs from last time.
     pub fn update(&mut self, files: &[&FileSummary], replaced: &[(u32, &FileSummary)]) {
-        if replaced.iter().all(|&(index, old)| defines_the_same(old, files[index as usize])) {
-            self.redo(files, replaced.iter().map(|&(index, _)| index));
-        } else {
-            *self = Recheck::new(files, self.enabled);
+        let mut doubtful = Vec::new();
+        for &(index, old) in replaced {
+            let new = files[index as usize];
+            self.mentions.remove(index, old);
+            self.mentions.add(index, new);
+            for file in [old, new] {
+                let defining = file.summaries.iter().filter(|summary| summary.has_definitions);
+                doubtful
+                    .extend(defining.flat_map(|summary| Graph { file, summary }.defined_slots()));
+            }
         }
+        let earlier = self.forget(files, doubtful);
+
+        let solved = std::mem::take(&mut self.solved);
+        let mut checker = Checker { enabled: self.enabled, assumed: &Assumed::default(), solved };
+        checker.solve(files, &self.mentions, earlier.keys().copied().collect());
+        let changed = earlier.iter().filter(|&(slot, kinds)| checker.solved[slot] != *kinds);
+        let affected =
+            changed.flat_map(|(&slot, _)| self.mentions.users(slot)).map(|user| user.file);
+        let mut indexes: Vec<u32> =
+            replaced.iter().map(|&(index, _)| index).chain(affected).collect();
+        indexes.sort_unstable();
+        indexes.dedup();
+        for (&index, findings) in indexes.iter().zip(checker.check(files, &self.mentions, &indexes))
+        {
+            self.findings[index as usize] = findings;
+        }
+        self.solved = checker.solved;
     }
 
     pub fn findings(&self) -> impl Iterator<Item = &Finding> {
         self.findings.iter().flatten()
     }
 
-    fn redo(&mut self, files: &[&FileSummary], indexes: impl Iterator<Item = u32>) {
-        let (assumed, solved) = (Assumed::default(), std::mem::take(&mut self.solved));
-        let mut checker = Checker { enabled: self.enabled, assumed: &assumed, solved };
-        let demanding: Vec<_> =
-            indexes.map(|index| (index, checker.demanding(files[index as usize]))).collect();
-        let graphs = || demanding.iter().flat_map(|(_, graphs)| graphs.iter().copied());
-        let settled_before = self.settled.len();
-        self.settled.extend(graphs().flat_map(solved_slots));
-        if self.settled.len() > settled_before {
-            checker.solve(files, graphs().collect());
+    /// Takes these slots out of the solution, with all that depend on them. Otherwise a cycle could keep taint
+    /// that nothing supplies any more.
+    fn forget(&mut self, files: &[&FileSummary], mut slots: Vec<Slot>) -> Solution {
+        let (mut forgotten, mut seen) = (Solution::default(), FxHashSet::default());
+        while let Some(slot) = slots.pop() {
+            let Some(kinds) = self.solved.remove(&slot) else { continue };
+            forgotten.insert(slot, kinds);
+            for user in self.mentions.users(slot).iter().filter(|&&user| seen.insert(user)) {
+                slots.extend(user.get(files).defined_slots());
+            }
         }
-        for (index, graphs) in &demanding {
-            self.findings[*index as usize] = checker.findings(*index, graphs);
-        }
-        self.solved = checker.solved;
+        forgotten
     }
-}
-
-/// Whether the graphs that define solved slots are equal, apart from how positions and slots are numbered.
-fn defines_the_same(old: &FileSummary, new: &FileSummary) -> bool {
-    fn graphs(file: &FileSummary) -> impl Iterator<Item = impl PartialEq> {
-        let node = |&Node { mut kind, .. }: &Node| {
-            let slot = kind.slot_mut().map(|index| file.slot(std::mem::take(index)));
-            (kind, slot)
-        };
-        let edge = |edge: &Edge| Edge { site: Edge::NO_SITE, ..*edge };
-        let defining = file.summaries.iter().filter(|summary| summary.has_definitions);
-        defining.map(move |summary| {
-            let nodes: Vec<_> = summary.nodes.iter().map(node).collect();
-            (nodes, summary.edges.iter().map(edge).collect::<Vec<_>>())
-        })
-    }
-    graphs(old).eq(graphs(new))
 }
