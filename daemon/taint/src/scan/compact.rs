@@ -9,6 +9,7 @@ use crate::kind::{Kinds, SourceGroups};
 use crate::qualifier::Qualifier;
 use crate::slot::{Declared, Part, Slot};
 use crate::summary::{Edge, FileSummary, Handler, Mode, NodeId, NodeKind, SlotIndex, Summary};
+use prefetch_index::prefetch_index;
 
 /// A way into a node.
 #[derive(Clone, Copy, Default)]
@@ -81,6 +82,9 @@ pub enum Action {
 pub struct Graph {
     pub first_node: NodeId,
     first_input: u32,
+    first_link: u32,
+    first_call: u32,
+    first_outcome: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -146,7 +150,13 @@ impl Compact {
 
     fn add_entries(&mut self, body: &Body, outcomes: &mut Vec<(u32, Port, Link)>) {
         let first_input = self.inputs.len();
-        self.graphs.push(Graph { first_node: body.first_node, first_input: first_input as u32 });
+        self.graphs.push(Graph {
+            first_node: body.first_node,
+            first_input: first_input as u32,
+            first_link: self.links.len() as u32,
+            first_call: body.first_call,
+            first_outcome: self.outcomes.len() as u32,
+        });
         for (id, node) in body.summary.each_node().filter(|(_, node)| node.kind.gives()) {
             let Some(slot) = node.kind.slot() else { continue };
             let (info, link) = (body.file.slot(slot), body.link(id, Kinds::all()));
@@ -243,6 +253,31 @@ impl Compact {
 
     fn all_outcomes(&self, call: u32) -> &[(Port, Link)] {
         part(&self.outcomes, &self.calls, call, |call| call.first_outcome)
+    }
+
+    /// Begins to load what a visit to the node reads.
+    pub fn prefetch_parts_of(&self, node: NodeId) {
+        let node = &self.nodes[node as usize];
+        match node.action {
+            Action::Enter { call, .. } => prefetch_index(&self.calls, call as usize),
+            _ => prefetch_index(&self.links, node.first_link as usize),
+        }
+    }
+
+    /// Begins to load the start of a graph, which for most is all of it.
+    pub fn prefetch_graph(&self, graph: u32) {
+        fn lines<T>(items: &[T], first: u32, count: usize) {
+            const LINE_BYTES: usize = 64;
+            (0..count).for_each(|line| {
+                prefetch_index(items, first as usize + line * LINE_BYTES / size_of::<T>())
+            });
+        }
+        let graph = &self.graphs[graph as usize];
+        lines(&self.inputs, graph.first_input, 1);
+        lines(&self.nodes, graph.first_node, 6);
+        lines(&self.links, graph.first_link, 3);
+        lines(&self.calls, graph.first_call, 2);
+        lines(&self.outcomes, graph.first_outcome, 2);
     }
 
     /// The summary that a node is from, and its number there.

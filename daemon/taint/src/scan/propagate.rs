@@ -11,10 +11,11 @@ use crate::kind::{Kinds, SourceGroups};
 use crate::options::Enabled;
 use crate::slot::Slot;
 use crate::summary::NodeId;
+use prefetch_index::prefetch_index;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The visits whose memory is loaded together.
-const BATCH: usize = 64;
+/// The visits that take about as long as a load from memory.
+const LEAD: usize = 4;
 
 /// An index into [`Propagation::arrivals`].
 pub type ArrivalId = u32;
@@ -128,31 +129,23 @@ impl<'p, 'a> Propagation<'p, 'a> {
         Footprint { gates: self.questions.into_gates(), stored, returned, answered, throwing }
     }
 
-    /// Nearly every step of a large program waits for memory. Loads that do not depend on each other overlap, so
-    /// those of the next few visits are made together.
+    /// In a large program nearly every step would wait for memory. Each load here needs one made earlier.
     fn load_ahead(&self, next: usize) {
-        let coming = &self.arrivals[next..self.arrivals.len().min(next + BATCH)];
-        let compact = |arrival: &Arrival| self.program.file(arrival.at.file).compact;
-        let mut loaded = 0;
-        for arrival in coming {
-            loaded ^= compact(arrival).links(arrival.at.node).len() as u32;
-            loaded ^= u32::from(self.known[self.program.number(arrival.at)][0]);
+        let coming = |steps: usize| {
+            self.arrivals.get(next + steps).map(|it| (self.program.file(it.at.file).compact, it.at))
+        };
+        if let Some((compact, at)) = coming(2 * LEAD) {
+            prefetch_index(&compact.nodes, at.node as usize);
+            prefetch_index(&self.known, self.program.number(at));
         }
-        for arrival in coming {
-            let compact = compact(arrival);
-            loaded ^= match compact.nodes[arrival.at.node as usize].action {
-                Action::Enter { call, .. } => compact.calls[call as usize].group,
-                _ => compact.links(arrival.at.node).first().map_or(0, |link| link.to),
-            };
+        if let Some((compact, at)) = coming(LEAD) {
+            compact.prefetch_parts_of(at.node);
         }
-        std::hint::black_box(loaded);
     }
 
     fn spread_from(&mut self, mut next: usize) {
         while next < self.arrivals.len() {
-            if next.is_multiple_of(BATCH) {
-                self.load_ahead(next);
-            }
+            self.load_ahead(next);
             self.visit(next as ArrivalId);
             next += 1;
             let (program, known) = (self.program, &self.known);

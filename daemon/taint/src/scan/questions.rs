@@ -167,6 +167,7 @@ impl<'p, 'a> Questions<'p, 'a> {
         port: Port,
     ) -> Option<QuestionId> {
         let (file, next) = (self.program.file(index), self.questions.len() as QuestionId);
+        file.compact.prefetch_graph(graph);
         let mut inputs = file.compact.inputs(graph, port).peekable();
         inputs.peek()?;
         let question = *self.about_graphs.entry((file.first_graph + graph, port)).or_insert(next);
