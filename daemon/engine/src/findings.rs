@@ -13,7 +13,7 @@ use xxhash_rust::xxh3::xxh3_64;
 /// Generated code can have a line of megabytes, with thousands of findings in it.
 const MAX_LINE_BYTES: usize = 4096;
 const MAX_QUOTED_CHARACTERS: usize = 60;
-const FINDINGS_PER_TASK: usize = 256;
+const FINDINGS_PER_TASK: usize = 32;
 
 impl Analyzed<'_> {
     /// Sorted, and without those in files that are only context.

@@ -9,8 +9,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
-use std::time::SystemTime;
-use tainttyper_java::classpath::Stamp;
+use tainttyper_java::classpath::{Stamp, Stamper};
 use tainttyper_java::syntax::limits::check_file_size;
 
 pub(crate) struct Unit {
@@ -66,8 +65,8 @@ impl Unit {
         self.stamp = None;
     }
 
-    pub fn stat(&mut self, now: SystemTime) {
-        self.pending = self.file.path.metadata().ok().map(|metadata| Stamp::new(&metadata, now));
+    pub fn stat(&mut self, stamper: &mut Stamper) {
+        self.pending = stamper.stamp(&self.file.path);
         if !self.stamp.zip(self.pending).is_some_and(|(read, found)| read.vouches_for(&found)) {
             self.distrust();
         }

@@ -19,10 +19,10 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Instant, SystemTime};
-use tainttyper_java::classpath::{Opener, Problem, Severity};
+use tainttyper_java::classpath::{Opener, Problem, Severity, Stamper};
 
 /// Fewer `stat` calls than this take less time than starting a thread.
-const STATS_PER_TASK: usize = 1024;
+const STATS_PER_TASK: usize = 128;
 
 /// What a request needs of the engine.
 pub(crate) struct Context<'a> {
@@ -133,8 +133,9 @@ impl Workspace {
         let hinted: FxHashSet<_> =
             context.request.changed.iter().map(|path| path.as_os_str()).collect();
         context.workers.each(None, self.units.chunks_mut(STATS_PER_TASK).collect(), |units| {
+            let mut stamper = Stamper::new(now);
             for unit in units {
-                unit.stat(now);
+                unit.stat(&mut stamper);
                 if hinted.contains(unit.file.path.as_os_str()) {
                     unit.distrust();
                 }
@@ -211,7 +212,7 @@ impl Workspace {
             .and_then(|store| stored_roster(key, &scene, store));
         if roster.is_none() && !scene.has_program() && store.is_some() {
             // The program needs them all, and is made by one thread.
-            let parts = scene.sources.chunks(STATS_PER_TASK / 8).collect();
+            let parts = scene.sources.chunks(STATS_PER_TASK).collect();
             context
                 .workers
                 .each(None, parts, |part| part.iter().for_each(|source| _ = source.decls()))?;

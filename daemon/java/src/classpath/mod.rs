@@ -15,7 +15,7 @@ mod zip;
 
 pub use jar::IndexStore;
 pub use open::Opener;
-pub use stamp::Stamp;
+pub use stamp::{Stamp, Stamper};
 
 use crate::Name;
 use crate::info::{ClassInfo, Classes};

@@ -18,6 +18,8 @@ use tonic::transport::{Channel, Endpoint};
 
 /// A daemon answers on a thread that does no analysis, so one that is silent for this long is stuck.
 const SILENCE: Duration = Duration::from_secs(10);
+/// Each frame costs a system call, and by default a report would need one for every 16 KB.
+const FRAME_BYTES: u32 = 1 << 20;
 const NOT_RUNNING: &str = "No daemon is running.\n";
 
 pub enum CallError {
@@ -180,6 +182,7 @@ async fn call<Message, Reply>(
     ) -> tonic::Result<tonic::Response<Reply>>,
 ) -> Result<Reply> {
     let endpoint = Endpoint::from_shared(format!("http://127.0.0.1:{}", address.port))?
+        .max_frame_size(FRAME_BYTES)
         .http2_keep_alive_interval(SILENCE / 2)
         .keep_alive_timeout(SILENCE);
     let mut request = tonic::Request::new(message);

@@ -1,8 +1,8 @@
 //! The report for programs. Its field names are a contract; fields may be added.
 
 use super::Results;
+use super::pretty::to_json;
 use crate::run::baseline::Effect;
-use crate::words::is_unsafe;
 use serde::Serialize;
 use std::borrow::Cow;
 use tainttyper_engine as engine;
@@ -131,33 +131,4 @@ fn notes(notes: &[engine::Note]) -> Vec<Note<'_>> {
         .iter()
         .map(|note| Note { path: &note.path, line: note.line, message: &note.message })
         .collect()
-}
-
-/// Indented JSON that is also safe to print: JSON itself escapes only the first 32 control characters.
-pub fn to_json(value: &impl Serialize) -> String {
-    let json =
-        serde_json::to_string_pretty(value).expect("reports have only strings as keys") + "\n";
-    if json.is_ascii() && !json.contains('\x7f') {
-        return json;
-    }
-    let mut safe = String::with_capacity(json.len());
-    for c in json.chars() {
-        if c != '\n' && is_unsafe(c) {
-            safe += &format!("\\u{:04x}", u32::from(c))
-        } else {
-            safe.push(c)
-        }
-    }
-    safe
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn unsafe_characters_are_escaped_and_read_back() {
-        let text = "é\x1b\x7f\u{9b}\u{202e}";
-        let json = super::to_json(&text);
-        assert_eq!(json, "\"é\\u001b\\u007f\\u009b\\u202e\"\n");
-        assert_eq!(serde_json::from_str::<String>(&json).unwrap(), text);
-    }
 }

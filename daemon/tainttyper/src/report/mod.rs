@@ -5,7 +5,8 @@ pub mod brief;
 mod excerpt;
 mod highlight;
 mod html;
-pub mod json;
+mod json;
+pub mod pretty;
 mod sarif;
 mod text;
 

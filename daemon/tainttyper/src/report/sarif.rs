@@ -2,7 +2,7 @@
 
 use super::Results;
 use super::advice::Advice;
-use super::json::to_json;
+use super::pretty::to_json;
 use crate::paths;
 use serde_json::{Value, json};
 use std::path::Path;

@@ -1,7 +1,7 @@
 //! The baseline: findings that a team has recorded, so that only new ones fail a run.
 
 use super::plan::{BaselineUse, Plan};
-use crate::report::json::to_json;
+use crate::report::pretty::to_json;
 use crate::{files, paths};
 use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};

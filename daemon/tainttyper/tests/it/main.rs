@@ -14,4 +14,5 @@ mod reports;
 #[cfg(unix)]
 mod store;
 mod support;
+mod tangled;
 mod watching;
