@@ -56,8 +56,7 @@ public abstract class SourceSetTask extends TaintTask {
 
     roots = sourceSet.getJava().getSourceDirectories();
     processorRoot = lazyFiles(project, () -> Compat.generatedSources(compile));
-    javaFiles =
-        roots.plus(processorRoot).getAsFileTree().matching(new PatternSet().include("**/*.java"));
+    javaFiles = javaFilesIn(roots.plus(processorRoot));
     compiledFiles = lazyFiles(project, compile::getSource);
     classpath = lazyFiles(project, compile::getClasspath);
     FileCollection otherLanguages =
@@ -120,13 +119,19 @@ public abstract class SourceSetTask extends TaintTask {
     return release == 0 ? jdk.get().getPath() : Integer.toString(release);
   }
 
-  /** A result names its files from the root of the build, so their place matters too. */
+  /**
+   * A result names its files from the root of the build, so their place matters too. A file that is
+   * not listed is in the first folder, which spares each build a walk over most sources.
+   */
   @Input
   public List<String> getLayout() {
     List<String> layout = new ArrayList<>();
-    List<File> generated = generatedFolders();
-    for (File file : javaFiles) {
-      layout.add((isInside(file, generated) ? "generated " : "") + fromBase(file));
+    generatedFolders().forEach(folder -> layout.add("generated " + fromBase(folder)));
+    FileCollection folders = roots.plus(processorRoot);
+    File first = folders.iterator().next();
+    layout.add("first " + fromBase(first));
+    for (File file : javaFilesIn(folders.filter(folder -> !folder.equals(first)))) {
+      layout.add(fromBase(file));
     }
     Collections.sort(layout);
     return layout;
@@ -173,6 +178,10 @@ public abstract class SourceSetTask extends TaintTask {
 
   private List<File> generatedFolders() {
     return Arrays.asList(buildDirectory.get(), processorRoot.getSingleFile());
+  }
+
+  private static FileCollection javaFilesIn(FileCollection folders) {
+    return folders.getAsFileTree().matching(new PatternSet().include("**/*.java"));
   }
 
   private static boolean isInside(File file, Collection<File> folders) {

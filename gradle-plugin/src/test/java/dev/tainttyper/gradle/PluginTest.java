@@ -193,6 +193,20 @@ class PluginTest {
     assertThat(folder.resolve(STORE)).content().containsPattern("@Untainted\\S* String sql");
   }
 
+  @Test
+  void aFileThatMovesToAnotherSourceFolderChangesTheInputs() throws IOException {
+    Compat.sourceSets(core).getByName("main").getJava().srcDirs("second", "third");
+    TaintCheck check = (TaintCheck) core.getTasks().getByName("taintCheckMain");
+    List<List<String>> layouts = new ArrayList<>(List.of(check.getLayout()));
+    Path file = folder.resolve(STORE);
+    for (String name : List.of("second", "third")) {
+      Path place = Files.createDirectories(folder.resolve("core/" + name + "/shop/core"));
+      file = Files.move(file, place.resolve("Store.java"));
+      layouts.add(check.getLayout());
+    }
+    assertThat(layouts).doesNotHaveDuplicates();
+  }
+
   @ParameterizedTest
   @ValueSource(
       classes = {
