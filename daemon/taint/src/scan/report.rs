@@ -6,10 +6,12 @@ use crate::finding::{At, Finding, Step, step_message};
 use crate::kind::{Kind, Kinds};
 use crate::slot::{Part, Slot, SlotInfo};
 use crate::summary::{Edge, FileSummary, NodeId, NodeKind, Site, Summary};
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 const MAX_ELEMENT_CHANGES: usize = 8;
+const ARRIVALS_PER_TASK: usize = 256;
 
 /// Whether the sink is the byte stream of a response.
 pub fn is_download(finding: &Finding) -> bool {
@@ -19,7 +21,7 @@ pub fn is_download(finding: &Finding) -> bool {
 }
 
 pub fn findings(propagation: &Propagation) -> Vec<Finding> {
-    Reporter { propagation, changes: OnceCell::new() }.findings()
+    Reporter { propagation, changes: OnceLock::new() }.findings()
 }
 
 /// A node as its summary has it.
@@ -59,12 +61,12 @@ impl Hit<'_> {
 struct Reporter<'r, 'a> {
     propagation: &'r Propagation<'r, 'a>,
     /// The hits that put taint into an object which was read from a slot.
-    changes: OnceCell<FxHashMap<Slot, Vec<Hit<'a>>>>,
+    changes: OnceLock<FxHashMap<Slot, Vec<Hit<'a>>>>,
 }
 
 impl<'a> Reporter<'_, 'a> {
     fn findings(&self) -> Vec<Finding> {
-        let (mut findings, mut reported) = (Vec::new(), FxHashSet::default());
+        let (mut flaws, mut reported) = (Vec::new(), FxHashSet::default());
         for violation in self.hits(&self.propagation.at_demands) {
             let Some(target) = violation.target.slot() else { continue };
             let demanded = !passes(violation.target.file, violation.target.kind());
@@ -79,12 +81,15 @@ impl<'a> Reporter<'_, 'a> {
                     if !(hit.site().suppressed | suppressed).contains(kind.into())
                         && reported.insert((at, kind))
                     {
-                        findings.push(self.finding(hit, at, kind, target));
+                        flaws.push((hit, at, kind, target));
                     }
                 }
             }
         }
-        findings
+        let findings = flaws
+            .into_par_iter()
+            .map(|(hit, at, kind, target)| self.finding(hit, at, kind, target));
+        findings.collect()
     }
 
     fn arrival(&self, id: ArrivalId) -> &Arrival {
@@ -114,10 +119,15 @@ impl<'a> Reporter<'_, 'a> {
     fn changes_to(&self, slot: Slot) -> Option<&Vec<Hit<'a>>> {
         let by_slot = || {
             let mut changes = FxHashMap::<Slot, Vec<Hit>>::default();
-            for hit in self.hits(&self.propagation.at_changes) {
-                if let Some(slot) = changed_by(hit.target.file, hit.target.kind()) {
-                    changes.entry(slot).or_default().push(hit);
-                }
+            let hits = self
+                .propagation
+                .at_changes
+                .par_chunks(ARRIVALS_PER_TASK)
+                .flat_map_iter(|part| self.hits(part));
+            let with_slots =
+                hits.filter_map(|hit| Some((changed_by(hit.target.file, hit.target.kind())?, hit)));
+            for (slot, hit) in with_slots.collect::<Vec<_>>() {
+                changes.entry(slot).or_default().push(hit);
             }
             changes
         };
