@@ -2,7 +2,7 @@
 # make lint      checks format and warnings, in Rust and Java; `make format` mends the format
 # make install   installs the command into PREFIX/bin and the plugins into the local Maven repository
 # make dist      packs the same into dist/, for machines without Rust
-# make bench     times TaintTyper against its peers; BENCH="struts2-core --no-peers" runs a part
+# make bench     times TaintTyper against its peers; BENCH="struts2-core --no-peers --no-plugins" runs a part
 # make demo      installs, then runs the Maven plugin on examples/maven
 #
 # BINARY=path makes test-java, install, dist and demo use that binary and build none.
@@ -75,7 +75,7 @@ dist: stage
 demo: install
 	$(MVN) -f examples/maven/pom.xml -Dtainttyper.failOnFindings=false tainttyper:check tainttyper:scan
 
-bench:
+bench: stage
 	cargo bench --locked -p tainttyper --bench speed -- $(BENCH)
 
 repository:

@@ -7,9 +7,6 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 const TIME_LIMIT_SECONDS: u32 = 300;
-const MOST_RUNS: usize = 11;
-/// Once the runs of one measure have taken this long together, no more are begun.
-const BUDGET: Duration = Duration::from_secs(20);
 
 #[derive(Clone, Copy)]
 pub enum Outcome {
@@ -87,14 +84,10 @@ pub fn on_one_core(command: &mut Command) -> &mut Command {
     }
 }
 
-/// The median of several runs, or the first failure.
-pub fn median(mut run: impl FnMut(usize) -> Result<Outcome>) -> Result<Outcome> {
-    let (start, mut outcomes) = (Instant::now(), Vec::new());
-    while outcomes.len() < MOST_RUNS && start.elapsed() < BUDGET {
-        let outcome = run(outcomes.len())?;
-        let Outcome::Took { time, .. } = outcome else { return Ok(outcome) };
-        outcomes.push((time, outcome));
-    }
-    outcomes.sort_by_key(|(time, _)| *time);
-    Ok(outcomes[(outcomes.len() - 1) / 2].1)
+/// The median, or else the first failure.
+pub fn median(outcomes: &[Outcome]) -> Option<Outcome> {
+    let mut sorted = outcomes.to_vec();
+    sorted.sort_by(|a, b| a.seconds().unwrap_or(0.0).total_cmp(&b.seconds().unwrap_or(0.0)));
+    let failure = outcomes.iter().find(|outcome| outcome.seconds().is_none());
+    failure.or(sorted.get(sorted.len() / 2)).copied()
 }

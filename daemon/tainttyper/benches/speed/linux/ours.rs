@@ -1,6 +1,6 @@
 //! TaintTyper's cold, restarted and warm runs, and parsing alone, which is their floor.
 
-use super::measure::{Outcome, median, on_one_core, run};
+use super::measure::{Outcome, on_one_core, run};
 use super::subject::Subject;
 use super::tables::{Column, Measure};
 use anyhow::{Context, Result, ensure};
@@ -14,27 +14,29 @@ use std::{fs, thread};
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 const BINARY: &str = env!("CARGO_BIN_EXE_tainttyper");
-/// Both change the method's summary, but only the second has a source that is on by default.
+/// What an edit adds to a method. The first changes no summary, and only the last has a source that is on by default.
+const NO_FLOW: &str = " { int edit = 1; }";
 const CLEAN_FLOW: &str = r#" new java.io.File(System.getProperty("edit")).delete();"#;
 const TAINTED_FLOW: &str = " new java.io.File(System.console().readLine()).delete();";
+const EDITS_IN_A_ROUND: usize = 3;
 pub const PARSE_ONLY: &str = "--parse-only";
 
-pub fn measure(subject: &Subject, column: &mut Column) -> Result<()> {
-    let this_program = std::env::current_exe()?;
-    let parse = |_| {
-        run(subject.command(&this_program)?.args([PARSE_ONLY, "files.txt"]), |status| status == 0)
-    };
-    column.record(Measure::Parsing, median(parse)?);
-
-    let cold = |verb| median(|_| analyze(command(subject, verb)?.arg("--no-daemon")));
-    column.record(Measure::ColdCheck, cold("check")?);
-    column.calls = stat(subject, "calls")?;
+/// Takes each measure once, or for edits a few times.
+pub fn round(subject: &Subject, column: &mut Column) -> Result<()> {
+    let mut parse = subject.command(std::env::current_exe()?)?;
+    column.record(
+        Measure::Parsing,
+        run(parse.args([PARSE_ONLY, "files.txt"]), |status| status == 0)?,
+    );
+    let cold = |verb| analyze(command(subject, verb)?.arg("--no-daemon"));
     column.record(
         Measure::OneCore,
-        median(|_| analyze(on_one_core(command(subject, "check")?.arg("--no-daemon"))))?,
+        analyze(on_one_core(command(subject, "check")?.arg("--no-daemon")))?,
     );
     column.record(Measure::ColdScan, cold("scan")?);
     column.record(Measure::ColdInfer, cold("infer --diff")?);
+    column.record(Measure::ColdCheck, cold("check")?);
+    column.calls = stat(subject, "calls")?;
 
     let outcome = with_daemon(subject, column);
     stop_daemon(subject)?;
@@ -50,28 +52,27 @@ fn with_daemon(subject: &Subject, column: &mut Column) -> Result<()> {
         }
         Ok(outcome.without_memory())
     };
-    let first = |_| {
-        stop_daemon(subject)?;
-        let _ = fs::remove_dir_all(subject.path("home"));
-        ask("check", None)
-    };
-    column.record(Measure::FirstThroughDaemon, median(first)?);
-    column.record(
-        Measure::Restarted,
-        median(|_| stop_daemon(subject).and_then(|()| ask("check", Some(0))))?,
-    );
+    let _ = fs::remove_dir_all(subject.path("home"));
+    column.record(Measure::FirstThroughDaemon, ask("check", None)?);
+    stop_daemon(subject)?;
+    column.record(Measure::Restarted, ask("check", Some(0))?);
 
     let mut edited = EditedFile::choose(subject)?;
     for (measure, verb, statement) in [
         (Measure::WarmCheck, "check", CLEAN_FLOW),
+        (Measure::WarmScanOfNoFlow, "scan", NO_FLOW),
         (Measure::WarmScan, "scan", CLEAN_FLOW),
         (Measure::WarmScanOfNewFlow, "scan", TAINTED_FLOW),
     ] {
+        // The first edit after a restart also links the declarations.
+        edited.add(NO_FLOW)?;
         ask(verb, None)?;
-        column
-            .record(measure, median(|_| edited.add(statement).and_then(|()| ask(verb, Some(1))))?);
+        for _ in 0..EDITS_IN_A_ROUND {
+            edited.add(statement)?;
+            column.record(measure, ask(verb, Some(1))?);
+        }
     }
-    Ok(())
+    edited.restore()
 }
 
 fn command(subject: &Subject, verb: &str) -> Result<Command> {
@@ -106,6 +107,7 @@ fn stop_daemon(subject: &Subject) -> Result<()> {
 /// A source file that gains a statement with each edit.
 struct EditedFile {
     path: PathBuf,
+    original: String,
     text: String,
     offset: usize,
 }
@@ -124,9 +126,14 @@ impl EditedFile {
             let opening = ["() {\n        return ", "() {\n    return ", "() {\n\t\treturn "]
                 .iter()
                 .find_map(|start| text.find(start))?;
-            Some(EditedFile { path: path.to_path_buf(), text, offset: opening + "() {".len() })
+            let (path, offset) = (path.to_path_buf(), opening + "() {".len());
+            Some(EditedFile { path, original: text.clone(), text, offset })
         };
         files[files.len() / 2..].iter().find_map(candidate).context("no method to edit")
+    }
+
+    fn restore(self) -> Result<()> {
+        Ok(fs::write(&self.path, &self.original)?)
     }
 
     fn add(&mut self, statement: &str) -> Result<()> {

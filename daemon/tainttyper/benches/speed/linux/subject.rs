@@ -34,7 +34,7 @@ pub fn script(name: &str, arguments: &[&str]) -> Result<String> {
     output_of(Command::new(path).args(arguments))
 }
 
-fn output_of(command: &mut Command) -> Result<String> {
+pub fn output_of(command: &mut Command) -> Result<String> {
     let output = command.stderr(Stdio::inherit()).output()?;
     ensure!(output.status.success(), "{command:?} failed");
     Ok(String::from_utf8(output.stdout)?.trim().to_owned())

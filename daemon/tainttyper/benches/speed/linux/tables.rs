@@ -1,6 +1,6 @@
 //! The results, as times and as the ratios that hold on any machine.
 
-use super::measure::Outcome;
+use super::measure::{Outcome, median};
 use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,8 +16,13 @@ pub enum Measure {
     FirstThroughDaemon,
     Restarted,
     WarmCheck,
+    WarmScanOfNoFlow,
     WarmScan,
     WarmScanOfNewFlow,
+    Maven,
+    MavenWithCheck,
+    Gradle,
+    GradleWithCheck,
 }
 
 impl Measure {
@@ -34,31 +39,39 @@ impl Measure {
             Measure::FirstThroughDaemon => "First `check` through a new daemon",
             Measure::Restarted => "`check` after a restart",
             Measure::WarmCheck => "`check` after a body edit",
+            Measure::WarmScanOfNoFlow => "`scan` after an edit that changes no flow",
             Measure::WarmScan => "`scan` after a body edit",
             Measure::WarmScanOfNewFlow => "`scan` after an edit that adds a tainted flow",
+            Measure::Maven => "`mvn compile`, nothing changed",
+            Measure::MavenWithCheck => "`mvn compile tainttyper:check`",
+            Measure::Gradle => "`gradle classes`, nothing changed",
+            Measure::GradleWithCheck => "`gradle classes taintCheck`",
         }
     }
 }
 
 /// A title, a dividend and a divisor.
-const RATIOS: [(&str, Measure, Measure); 11] = [
+const RATIOS: [(&str, Measure, Measure); 14] = [
     ("javac / cold `check`", Measure::Javac, Measure::ColdCheck),
     ("Tainting Checker / cold `check`", Measure::TaintingChecker, Measure::ColdCheck),
     ("Find Security Bugs / cold `scan`", Measure::FindSecurityBugs, Measure::ColdScan),
     ("Cold `scan` / cold `check`", Measure::ColdScan, Measure::ColdCheck),
     ("Cold `infer --diff` / cold `check`", Measure::ColdInfer, Measure::ColdCheck),
     ("Cold `check` / after a body edit", Measure::ColdCheck, Measure::WarmCheck),
+    ("Cold `scan` / after changing no flow", Measure::ColdScan, Measure::WarmScanOfNoFlow),
     ("Cold `scan` / after a body edit", Measure::ColdScan, Measure::WarmScan),
     ("Cold `scan` / after adding a tainted flow", Measure::ColdScan, Measure::WarmScanOfNewFlow),
     ("Cold `check` / after a restart", Measure::ColdCheck, Measure::Restarted),
     ("First through the daemon / cold `check`", Measure::FirstThroughDaemon, Measure::ColdCheck),
     ("One core / all cores", Measure::OneCore, Measure::ColdCheck),
+    ("Maven with the plugin / without", Measure::MavenWithCheck, Measure::Maven),
+    ("Gradle with the plugin / without", Measure::GradleWithCheck, Measure::Gradle),
 ];
 
 pub struct Column {
     subject: &'static str,
     pub calls: u64,
-    outcomes: BTreeMap<Measure, Outcome>,
+    outcomes: BTreeMap<Measure, Vec<Outcome>>,
 }
 
 impl Column {
@@ -68,11 +81,20 @@ impl Column {
 
     pub fn record(&mut self, measure: Measure, outcome: Outcome) {
         eprintln!("{}: {}: {}", self.subject, measure.title(), outcome.describe());
-        self.outcomes.insert(measure, outcome);
+        self.outcomes.entry(measure).or_default().push(outcome);
+    }
+
+    /// Whether a run crashed or passed the time limit, so that more would tell nothing.
+    pub fn has_failed(&self, measure: Measure) -> bool {
+        self.median(measure).is_some_and(|outcome| outcome.seconds().is_none())
+    }
+
+    fn median(&self, measure: Measure) -> Option<Outcome> {
+        median(self.outcomes.get(&measure)?)
     }
 
     fn seconds(&self, measure: Measure) -> Option<f64> {
-        self.outcomes.get(&measure)?.seconds()
+        self.median(measure)?.seconds()
     }
 }
 
@@ -95,7 +117,7 @@ pub fn print(columns: &[Column]) {
     measures.sort();
     measures.dedup();
     for measure in measures {
-        row(measure.title(), &|column| Some(column.outcomes.get(&measure)?.describe()));
+        row(measure.title(), &|column| Some(column.median(measure)?.describe()));
     }
 
     println!();
