@@ -21,6 +21,7 @@ FORMATTER := target/tools/google-java-format-$(FORMATTER_VERSION)-all-deps.jar
 # These JVMs are short-lived, so the optimizing compiler would only take a core away.
 MVN = MAVEN_OPTS="-XX:TieredStopAtLevel=1 -XX:+UseSerialGC $$MAVEN_OPTS" mvn -B -ntp $(MVN_FLAGS)
 PRIVATE_MVN = $(MVN) "-Dmaven.repo.local=$(CURDIR)/$(REPOSITORY)"
+CARGO_BENCH := cargo bench --locked -p tainttyper --bench speed
 binary_flag = "-Dbinary=$(if $(filter /%,$(1)),,$(CURDIR)/)$(1)"
 
 .PHONY: test test-rust test-java test-tools lint lint-rust lint-java format stage install dist demo bench repository
@@ -75,8 +76,10 @@ dist: stage
 demo: install
 	$(MVN) -f examples/maven/pom.xml -Dtainttyper.failOnFindings=false tainttyper:check tainttyper:scan
 
-bench: stage
-	cargo bench --locked -p tainttyper --bench speed -- $(BENCH)
+bench:
+	$(CARGO_BENCH) --no-run
+	$(MAKE) stage BINARY=$(RELEASE_BINARY)
+	$(CARGO_BENCH) -- $(BENCH)
 
 repository:
 	scripts/private-repository $(REPOSITORY)

@@ -46,7 +46,7 @@ fn main() -> anyhow::Result<()> {
         );
     }
 
-    let mut columns = Vec::new();
+    let (mut columns, mut random) = (Vec::new(), fastrand::Rng::with_seed(1));
     for name in subject::names().filter(|name| chosen.is_empty() || chosen.contains(name)) {
         let subject = subject::Subject::prepare(name)?;
         let mut column = tables::Column::new(name);
@@ -57,7 +57,7 @@ fn main() -> anyhow::Result<()> {
                     peers::analyze(&subject, &mut column)?;
                 }
             }
-            ours::round(&subject, &mut column)?;
+            ours::round(&subject, &mut random, &mut column)?;
         }
         if name == BUILT_SUBJECT && !flags.contains(&"--no-plugins") {
             builds::measure(&subject, &mut column)?;

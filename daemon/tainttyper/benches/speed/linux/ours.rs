@@ -22,20 +22,27 @@ const EDITS_IN_A_ROUND: usize = 3;
 pub const PARSE_ONLY: &str = "--parse-only";
 
 /// Takes each measure once, or for edits a few times.
-pub fn round(subject: &Subject, column: &mut Column) -> Result<()> {
+pub fn round(subject: &Subject, random: &mut fastrand::Rng, column: &mut Column) -> Result<()> {
     let mut parse = subject.command(std::env::current_exe()?)?;
     column.record(
         Measure::Parsing,
         run(parse.args([PARSE_ONLY, "files.txt"]), |status| status == 0)?,
     );
-    let cold = |verb| analyze(command(subject, verb)?.arg("--no-daemon"));
-    column.record(
-        Measure::OneCore,
-        analyze(on_one_core(command(subject, "check")?.arg("--no-daemon")))?,
-    );
-    column.record(Measure::ColdScan, cold("scan")?);
-    column.record(Measure::ColdInfer, cold("infer --diff")?);
-    column.record(Measure::ColdCheck, cold("check")?);
+    let mut cold = [
+        (Measure::ColdCheck, "check"),
+        (Measure::OneCore, "check"),
+        (Measure::ColdScan, "scan"),
+        (Measure::ColdInfer, "infer --diff"),
+    ];
+    // On a virtual machine, a run is faster for the memory that the one before it has just freed.
+    random.shuffle(&mut cold);
+    for (measure, verb) in cold {
+        let mut command = command(subject, verb)?;
+        if measure == Measure::OneCore {
+            on_one_core(&mut command);
+        }
+        column.record(measure, analyze(command.arg("--no-daemon"))?);
+    }
     column.calls = stat(subject, "calls")?;
 
     let outcome = with_daemon(subject, column);
