@@ -9,8 +9,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 const STACK_SIZE: usize = 16 << 20;
 
-/// Each request has a pool of its own, so that a small one never queues behind a large one. A request with
-/// little to do starts none.
+/// Each request has a pool of its own, so that a small one never queues behind a large one. It is started
+/// when first needed.
 pub(crate) struct Workers<'a> {
     pub observer: &'a dyn Observer,
     pool: OnceCell<Option<ThreadPool>>,

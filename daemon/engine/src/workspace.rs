@@ -21,7 +21,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Instant, SystemTime};
 use tainttyper_java::classpath::{Opener, Problem, Severity, Stamper};
 
-/// Fewer `stat` calls than this take less time than starting a thread.
+/// Fewer `stat` calls than this take less time than starting the threads.
 const STATS_PER_TASK: usize = 128;
 
 /// What a request needs of the engine.

@@ -36,7 +36,7 @@ pub struct File {
 #[derive(Default)]
 pub struct Numbers {
     pub methods: FxHashMap<MethodId, MethodNumber>,
-    /// Only those that are read.
+    /// Only those that are read, other than by their own method.
     pub slots: FxHashMap<SlotKey, SlotNumber>,
     pub groups: Vec<Group>,
     /// By method, in the order of the classes that they dispatch on.

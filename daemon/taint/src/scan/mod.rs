@@ -5,7 +5,7 @@
 //! another.
 //!
 //! Each file is made [`compact`] and [`linked`] once, and kept through edits of the others. Which of several
-//! equally short traces is shown follows from the order of all steps, so a scan runs on one thread.
+//! equally short traces is shown follows from the order of all steps, so taint spreads on one thread.
 
 mod compact;
 mod flights;
