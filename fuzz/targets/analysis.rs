@@ -23,5 +23,5 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     };
     let summary = summarize(&ir, &resolved.bodies, &resolved, &LIBRARY, &options);
     check::check(&[&summary], Enabled::default());
-    scan::scan(&[&summary], Enabled::default());
+    scan::Rescan::new(&[&summary], Enabled::default());
 });
