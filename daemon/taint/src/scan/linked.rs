@@ -87,7 +87,6 @@ impl Numbers {
         }
         File {
             methods: methods.map(|method| self.method(method)).collect(),
-
             slots: compact.readers.iter().map(|it| self.slot(file.slot(it.slot).slot)).collect(),
             exceptions: file.exceptions.iter().map(|lineage| self.exception(lineage)).collect(),
             compact,

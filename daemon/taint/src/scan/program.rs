@@ -73,7 +73,6 @@ impl<'a> Program<'a> {
                 summary,
                 compact: &file.compact,
                 methods: &file.methods,
-
                 exceptions: &file.exceptions,
                 first_graph: graph_count as GraphId,
                 first_node: node_count,

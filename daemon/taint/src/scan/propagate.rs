@@ -80,7 +80,6 @@ impl<'p, 'a> Propagation<'p, 'a> {
             possible: enabled.taint() | Kinds::FILLED,
             arrivals: Vec::with_capacity(program.node_count),
             known: vec![[0; 2]; program.node_count],
-
             came_out: FxHashMap::default(),
             stored: FxHashMap::default(),
             returned: FxHashSet::default(),

@@ -142,7 +142,7 @@ class PluginTest {
   void noInputOfTheCheckHoldsAnAbsolutePath() {
     Task check = core.getTasks().getByName("taintCheckMain");
     assertThat(check.getInputs().getProperties().toString())
-        .contains(STORE)
+        .contains(" core/src/main/java")
         .doesNotContain(folder.getFileName().toString(), System.getProperty("java.home"));
     assertThat(check.getInputs().getFiles()).contains(BINARY, root.file(STORE));
   }
