@@ -53,16 +53,9 @@ impl Verdicts {
         enabled: Enabled,
         workers: &Workers,
     ) -> Vec<&Finding> {
-        let now = Basis::of(analyzed, enabled);
-        let (last, summaries) = (self.check.take(), &analyzed.summaries);
-        let recheck = workers.run(|| {
-            let updated = last.and_then(|(basis, mut recheck)| {
-                recheck.update(summaries, &basis.replaced_in(&now)?);
-                Some(recheck)
-            });
-            updated.unwrap_or_else(|| Recheck::new(summaries, enabled))
-        });
-        self.check.insert((now, recheck)).1.findings().collect()
+        let recheck =
+            renew(&mut self.check, analyzed, enabled, workers, Recheck::new, Recheck::update);
+        recheck.findings().collect()
     }
 
     pub fn scan(
@@ -71,15 +64,28 @@ impl Verdicts {
         enabled: Enabled,
         workers: &Workers,
     ) -> Vec<&Finding> {
-        let now = Basis::of(analyzed, enabled);
-        let (last, summaries) = (self.scan.take(), &analyzed.summaries);
-        let rescan = workers.run(|| {
-            let updated = last.and_then(|(basis, mut rescan)| {
-                rescan.update(summaries, &basis.replaced_in(&now)?);
-                Some(rescan)
-            });
-            updated.unwrap_or_else(|| Rescan::new(summaries, enabled))
-        });
-        self.scan.insert((now, rescan)).1.findings().iter().collect()
+        let rescan = renew(&mut self.scan, analyzed, enabled, workers, Rescan::new, Rescan::update);
+        rescan.findings().iter().collect()
     }
+}
+
+/// Brings the kept verdict up to date, or reaches a new one if its files cannot be lined up with the present ones.
+fn renew<'k, V: Send>(
+    kept: &'k mut Option<(Basis, V)>,
+    analyzed: &Analyzed,
+    enabled: Enabled,
+    workers: &Workers,
+    new: impl FnOnce(&[&FileSummary], Enabled) -> V + Send,
+    update: impl FnOnce(&mut V, &[&FileSummary], &[(u32, &FileSummary)]) + Send,
+) -> &'k V {
+    let now = Basis::of(analyzed, enabled);
+    let (last, summaries) = (kept.take(), &analyzed.summaries);
+    let verdict = workers.run(|| {
+        let updated = last.and_then(|(basis, mut verdict)| {
+            update(&mut verdict, summaries, &basis.replaced_in(&now)?);
+            Some(verdict)
+        });
+        updated.unwrap_or_else(|| new(summaries, enabled))
+    });
+    &kept.insert((now, verdict)).1
 }

@@ -283,6 +283,11 @@ impl FileSummary {
         &self.slots[index as usize]
     }
 
+    /// The method of each summary, in order, and then those that are only [`Self::implemented`].
+    pub(crate) fn methods_with_code(&self) -> impl Iterator<Item = MethodId> {
+        self.summaries.iter().map(|summary| summary.method).chain(self.implemented.iter().copied())
+    }
+
     /// Roughly the bytes that it holds.
     pub fn heap_size(&self) -> usize {
         let graph = |summary: &Summary| {

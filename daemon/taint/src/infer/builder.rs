@@ -21,10 +21,10 @@ pub fn build(files: &[File], variables: &Variables, settings: Settings) -> Graph
     let (cells, cells_by_file) = cells(files, variables);
     let traits: Vec<Traits> =
         cells.par_iter().map(|cell| traits(cell, variables, settings)).collect();
-    let builder = || Builder { enabled: settings.enabled, cells: &traits, ..Builder::default() };
     let numbered: Vec<_> = (0..).zip(files.iter().zip(&cells_by_file)).collect();
     let add_files = |files: &[(u32, (&File, &Vec<Vertex>))]| {
-        let mut builder = builder();
+        let mut builder =
+            Builder { enabled: settings.enabled, cells: &traits, ..Builder::default() };
         for &(index, (file, cell_of)) in files {
             builder.site_ids.clear();
             let (is_context, file) = (file.is_context, file.summary);

@@ -172,11 +172,8 @@ fn sinks_behind(graph: &Graph, state: &State, start: Vertex, kinds: Kinds) -> Ve
         *known |= kinds;
         for edge in graph.edges_from(vertex) {
             // What breaks a `@PolyTaint` result comes out of each call.
-            let carried = if vertex < graph.cells.len() as Vertex {
-                edge.kinds
-            } else {
-                state.carried(graph, edge)
-            };
+            let carried =
+                if graph.is_cell(vertex) { edge.kinds } else { state.carried(graph, edge) };
             queue.push_back((edge.to, kinds & carried));
         }
         for flow in graph.flows_from(vertex) {

@@ -19,7 +19,7 @@ pub type SiteId = u32;
 /// The slots that have one qualifier.
 pub struct Cell {
     pub info: SlotInfo,
-    /// An index into [`Variables::all`].
+    /// An index into [`Variables::all`](super::variables::Variables::all).
     pub variable: Option<u32>,
 }
 

@@ -165,12 +165,7 @@ impl<'a> Variables<'a> {
         for (index, (_, variable)) in (0..).zip(&all) {
             by_slot.extend(variable.slots.iter().map(|&slot| (slot, index)));
         }
-        let implemented = summaries().flat_map(|file| {
-            file.summaries
-                .iter()
-                .map(|summary| summary.method)
-                .chain(file.implemented.iter().copied())
-        });
+        let implemented = summaries().flat_map(FileSummary::methods_with_code);
         Variables { all, by_slot, implemented: implemented.collect() }
     }
 

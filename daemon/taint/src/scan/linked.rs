@@ -17,7 +17,6 @@ pub type SlotNumber = u32;
 /// and of calls, and taint that leaves many overrides reaches each group only once.
 pub type GroupId = u32;
 
-#[derive(Default)]
 pub struct Linked {
     pub files: Vec<File>,
     pub numbers: Numbers,
@@ -25,7 +24,7 @@ pub struct Linked {
 
 pub struct File {
     pub compact: Compact,
-    /// By summary, followed by the methods that are implemented without one.
+    /// Parallel to [`FileSummary::methods_with_code`].
     pub methods: Vec<MethodNumber>,
     /// By reader.
     pub slots: Vec<SlotNumber>,
@@ -79,14 +78,12 @@ impl Linked {
 
 impl Numbers {
     fn link(&mut self, file: &FileSummary, mut compact: Compact) -> File {
-        let methods = file.summaries.iter().map(|summary| summary.method);
-        let methods = methods.chain(file.implemented.iter().copied());
         let calls = file.summaries.iter().flat_map(|summary| &summary.calls);
         for (call, linked) in calls.zip(&mut compact.calls) {
             linked.group = self.group(call.method, call.dispatch);
         }
         File {
-            methods: methods.map(|method| self.method(method)).collect(),
+            methods: file.methods_with_code().map(|method| self.method(method)).collect(),
             slots: compact.readers.iter().map(|it| self.slot(file.slot(it.slot).slot)).collect(),
             exceptions: file.exceptions.iter().map(|lineage| self.exception(lineage)).collect(),
             compact,

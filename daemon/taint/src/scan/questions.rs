@@ -235,7 +235,6 @@ impl<'p, 'a> Questions<'p, 'a> {
             }
             Action::Enter { call, port, is_late: false, is_in_try } => {
                 let inner = self.about_call(file.compact.calls[call as usize].group, port);
-
                 self.subscribe(
                     inner,
                     Asker::Graph { question, file: at.file, call, is_in_try, transfer },

@@ -61,7 +61,8 @@ impl Rescan {
     /// The new position of all that taint can reach in a file, if nothing else about that has changed.
     fn moves(&self, old: &FileSummary, new: &FileSummary) -> Option<FxHashMap<Pos, Pos>> {
         let (old_reach, new_reach) = (self.reach(old), self.reach(new));
-        if old_reach.items != new_reach.items || methods_with_code(old) != methods_with_code(new) {
+        let methods = |file: &FileSummary| file.methods_with_code().collect::<FxHashSet<_>>();
+        if old_reach.items != new_reach.items || methods(old) != methods(new) {
             return None;
         }
         let (mut forward, mut backward) = (FxHashMap::default(), FxHashMap::default());
@@ -134,14 +135,6 @@ impl Rescan {
                 _ => footprint.is_put_into(numbers, info.slot),
             }
     }
-}
-
-fn methods_with_code(file: &FileSummary) -> FxHashSet<MethodId> {
-    file.summaries
-        .iter()
-        .map(|summary| summary.method)
-        .chain(file.implemented.iter().copied())
-        .collect()
 }
 
 /// The reachable parts of a file's graphs, numbered on their own, with the positions kept apart.

@@ -1,6 +1,7 @@
 //! What the plugins add to a build in which nothing has changed. `make stage` has put them into target/repository.
 
 use super::measure::{Outcome, run};
+use super::ours::stop_daemon;
 use super::subject::{Subject, output_of, script};
 use super::tables::{Column, Measure};
 use anyhow::{Context, Result, ensure};
@@ -24,8 +25,7 @@ pub fn measure(subject: &Subject, column: &mut Column) -> Result<()> {
         Builds { subject, repository: repository.canonicalize()?, libraries: libraries(subject)? };
     let outcome = builds.maven(column).and_then(|()| builds.gradle(column));
     let stopped = builds.build("gradle", "gradle-plain", "--stop");
-    let mut stop = subject.command(env!("CARGO_BIN_EXE_tainttyper"))?;
-    stop.args(["daemon", "stop"]).status()?;
+    stop_daemon(subject)?;
     outcome.and(stopped.map(drop))
 }
 

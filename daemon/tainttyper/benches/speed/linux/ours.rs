@@ -103,7 +103,7 @@ fn stat(subject: &Subject, name: &str) -> Result<u64> {
     report["stats"][name].as_u64().context("the report has no stats")
 }
 
-fn stop_daemon(subject: &Subject) -> Result<()> {
+pub fn stop_daemon(subject: &Subject) -> Result<()> {
     ensure!(
         subject.command(BINARY)?.args(["daemon", "stop"]).status()?.success(),
         "the daemon did not stop"
