@@ -1,10 +1,10 @@
 //! `debug calls`: the declaration that each method invocation resolves to.
 
+use crate::context::Context;
+use crate::coverage::{add_fault, survey};
 use crate::source::Source;
 use crate::unit::Unit;
-use crate::verbs::{add_fault, survey};
 use crate::workers::guarded;
-use crate::workspace::Context;
 use crate::world::Scene;
 use crate::{Failure, Report, ResolvedCall};
 use std::cmp::Reverse;

@@ -1,9 +1,10 @@
 //! The workspaces that are in memory, and who is using which.
 
+use crate::context::Context;
 use crate::hash::hash128;
 use crate::store::{self, Store, StoreStatus};
 use crate::workers::{Workers, guarded};
-use crate::workspace::{Context, Workspace};
+use crate::workspace::Workspace;
 use crate::{Failure, Observer, Report, Request};
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};

@@ -1,7 +1,7 @@
 //! Turns the verbs' findings into those of a report: with lines, quotations and fingerprints.
 
+use crate::analyzed::Analyzed;
 use crate::hash::mix;
-use crate::verbs::Analyzed;
 use crate::workers::Workers;
 use crate::{Failure, Finding, Location, Step};
 use rustc_hash::FxHashMap;

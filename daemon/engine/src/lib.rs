@@ -2,9 +2,15 @@
 //!
 //! It knows no wire format and prints nothing. [`Engine::run`] is the entry point; docs/cache.md explains what
 //! is kept and when it is redone.
+//!
+//! The modules depend one way: `engine` on `workspace`, that on `verbs`, that on the work of each verb
+//! (`verdicts`, `infer`, `calls`), and those on what they are given (`analyzed`, `context`).
 
 mod analysis;
+mod analyzed;
 mod calls;
+mod context;
+mod coverage;
 mod discovery;
 mod engine;
 mod findings;

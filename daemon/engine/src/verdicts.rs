@@ -1,7 +1,7 @@
 //! What `check` and `scan` last found, so that they need not go over summaries that are still the same.
 
 use crate::analysis::Analysis;
-use crate::verbs::Analyzed;
+use crate::analyzed::Analyzed;
 use crate::workers::Workers;
 use std::sync::Arc;
 use tainttyper_taint::check::Recheck;

@@ -3,36 +3,27 @@
 //! Each step leaves the workspace sound, so a cancelled request loses none of its work.
 
 use crate::analysis::Analysis;
+use crate::analyzed::Analyzed;
+use crate::context::Context;
 use crate::discovery::Discovery;
 use crate::hash::hash128;
 use crate::paths::note;
 use crate::source::Source;
 use crate::store::{self, Store, Table};
 use crate::unit::{Change, Unit};
-use crate::verbs::Analyzed;
 use crate::verdicts::Verdicts;
-use crate::workers::{Workers, guarded};
+use crate::workers::guarded;
 use crate::world::{Premises, Scene, World};
-use crate::{Failure, Note, Report, Request, Settings, Verb, stubs};
+use crate::{Failure, Note, Report, Request, Settings, Verb, stubs, verbs};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Instant, SystemTime};
-use tainttyper_java::classpath::{Opener, Problem, Severity, Stamper};
+use tainttyper_java::classpath::{Problem, Severity, Stamper};
 
 /// Fewer `stat` calls than this take less time than starting the threads.
 const STATS_PER_TASK: usize = 128;
-
-/// What a request needs of the engine.
-pub(crate) struct Context<'a> {
-    pub request: &'a Request,
-    pub workers: Workers<'a>,
-    pub opener: &'a Opener,
-    pub store: Option<&'a Store>,
-    /// Whether there can be another request.
-    pub is_kept: bool,
-}
 
 pub(crate) struct Workspace {
     key: u128,
@@ -259,8 +250,8 @@ impl Workspace {
             sources: self.sources().cloned().collect(),
             world: self.world.as_ref().expect("entered"),
         };
-        let report =
-            Analyzed::new(&self.units, &scene).report(context, &mut self.verdicts, faults)?;
+        let analyzed = Analyzed::new(&self.units, &scene);
+        let report = verbs::run(&analyzed, context, &mut self.verdicts, faults)?;
         if context.is_kept && matches!(verb, Verb::Check | Verb::Scan) {
             self.reports.retain(|known| known.0 != *verb);
             self.reports.push((*verb, settings.clone(), report.clone()));

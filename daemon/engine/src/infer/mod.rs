@@ -4,9 +4,9 @@ mod patch;
 mod rewrite;
 mod write;
 
-use crate::verbs::Analyzed;
+use crate::analyzed::Analyzed;
+use crate::context::Context;
 use crate::workers::guarded;
-use crate::workspace::Context;
 use crate::{Failure, InferOptions, Inference, Note, Report};
 use rewrite::Rewrite;
 use rustc_hash::FxHashMap;
