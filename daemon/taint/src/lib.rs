@@ -3,6 +3,7 @@
 //! It does no I/O.
 
 pub mod check;
+mod evaluate;
 pub mod finding;
 pub mod infer;
 pub mod kind;

@@ -62,6 +62,14 @@ impl Qualifier {
         }
     }
 
+    /// For `@PolyTaint`, the kinds that it is safe for in any case.
+    pub(crate) fn poly(self) -> Option<Kinds> {
+        match self {
+            Qualifier::Poly(safe) => Some(safe),
+            _ => None,
+        }
+    }
+
     pub fn safe_for(self) -> Kinds {
         match self {
             Qualifier::Tainted => Kinds::empty(),

@@ -69,6 +69,15 @@ pub enum Declared {
     Solved,
 }
 
+impl Declared {
+    pub(crate) fn written(self) -> Option<Qualifier> {
+        match self {
+            Declared::Written(qualifier) => Some(qualifier),
+            Declared::Default | Declared::Solved => None,
+        }
+    }
+}
+
 /// A slot with what is needed to judge and to name it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct SlotInfo {

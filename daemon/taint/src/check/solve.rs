@@ -1,6 +1,8 @@
 //! The values of solved slots, which are the only way in which one body bears on the findings in another.
 
+use super::body::Body;
 use super::{Checker, Graph};
+use crate::evaluate::spread;
 use crate::kind::Kinds;
 use crate::slot::{Declared, Slot};
 use crate::summary::{FileSummary, NodeKind};
@@ -111,7 +113,7 @@ impl Checker<'_> {
         while let Some(id) = queue.pop() {
             queued.remove(&id);
             let graph = id.get(files);
-            for (node, value) in graph.summary.nodes.iter().zip(self.evaluate(graph).0) {
+            for (node, value) in graph.summary.nodes.iter().zip(spread(&Body::new(self, graph))) {
                 if let Some((slot, true)) = graph.mention(node.kind)
                     && let Some(known) = self.solved.get_mut(&slot)
                     && !known.add_new(value.any()).is_empty()

@@ -1,14 +1,15 @@
 //! Joins the summaries into one [`Graph`]. Runs of files are done in parallel, and then numbered through.
 
 use super::Settings;
-use super::graph::{Cell, Edge, Flow, Graph, Role, SiteId, Traits, Vertex, Way};
+use super::graph::{Cell, Flow, Graph, SiteId, Traits};
 use super::variables::{File, Variables};
+use crate::evaluate::{Edge, Role, Vertex, Way};
 use crate::finding::At;
 use crate::kind::Kinds;
 use crate::options::Enabled;
 use crate::qualifier::Qualifier;
 use crate::slot::{Declared, Part, Slot, SlotInfo};
-use crate::summary::{self, FileSummary, Mode, NodeId, NodeKind, Rule, Summary};
+use crate::summary::{self, FileSummary, Mode, NodeId, NodeKind, Rule, SlotIndex, Summary};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use tainttyper_java::edit::Target;
@@ -52,7 +53,7 @@ pub fn build(files: &[File], variables: &Variables, settings: Settings) -> Graph
         .zip(offsets)
         .for_each(|(piece, (vertices, sites))| piece.shift(tainted, vertices, sites));
     let mut roles = Vec::with_capacity((tainted + 1 + vertices) as usize);
-    roles.resize(cells.len(), Role::Cell);
+    roles.extend((0..tainted).map(Role::Cell));
     roles.push(Role::Tainted);
     let mut sites = Vec::with_capacity(site_count as usize);
     let mut flows = Vec::with_capacity(pieces.iter().map(|piece| piece.flows.len()).sum());
@@ -259,23 +260,21 @@ impl Builder<'_> {
         if let Some(known) = self.vertices[node as usize] {
             return known;
         }
-        let tainted = self.cells.len() as Vertex;
-        let vertex = match body.summary.kind(node) {
-            NodeKind::Source { groups, .. } if self.enabled.is_source(groups) => tainted,
-            NodeKind::Unknown(_) => tainted,
-            NodeKind::Outcome { call, slot }
-                if self.cells[body.cell_of[slot as usize] as usize]
-                    .contains(Traits::MAY_BE_POLY) =>
+        let kind = body.summary.kind(node);
+        let cell = |slot: SlotIndex| body.cell_of[slot as usize];
+        let vertex = match (Role::of(kind, self.enabled), kind) {
+            (Role::Tainted, _) => self.cells.len() as Vertex,
+            (Role::Outcome(slot), NodeKind::Outcome { call, .. })
+                if self.cells[cell(slot) as usize].contains(Traits::MAY_BE_POLY) =>
             {
-                let outcome = self.new_vertex(Role::Outcome(body.cell_of[slot as usize]));
+                let outcome = self.new_vertex(Role::Outcome(cell(slot)));
                 self.outcomes.push((call, outcome));
                 outcome
             }
-            NodeKind::Read(slot) | NodeKind::Changed(slot) | NodeKind::Outcome { slot, .. } => {
-                body.cell_of[slot as usize]
-            }
-            NodeKind::Decoded => self.new_vertex(Role::Decoded),
-            _ => self.new_vertex(Role::Join),
+            (Role::Cell(slot) | Role::Outcome(slot), _) => cell(slot),
+            (Role::Argument(slot), _) => self.new_vertex(Role::Argument(cell(slot))),
+            (Role::Guarded { .. }, _) => unreachable!("a guard is made after its witness"),
+            (role @ (Role::Join | Role::Decoded), _) => self.new_vertex(role),
         };
         *self.vertices[node as usize].insert(vertex)
     }
@@ -306,12 +305,7 @@ impl Builder<'_> {
         let target = body.summary.kind(edge.to);
         let Some(slot) = target.slot() else { return };
         let (to, kinds) = (body.cell_of[slot as usize], edge.kinds);
-        let way = match target {
-            _ if target.defines(body.file.slot(slot)) => Way::Define,
-            NodeKind::Argument { .. } => Way::Pass,
-            NodeKind::Sink(_) => Way::Sink,
-            _ => Way::Assign,
-        };
+        let way = Way::of(target, body.file.slot(slot));
         if way == Way::Define {
             self.piece.edges.push(Edge { from, to, kinds });
         }

@@ -1,9 +1,10 @@
 //! What the user is told of an answer: which annotations nothing checks, and which sinks an error stands for.
 
-use super::graph::{Flow, Graph, Vertex, Way};
+use super::graph::{Flow, Graph};
 use super::state::State;
 use super::variables::{File, Variables};
 use super::{Annotation, Remaining};
+use crate::evaluate::{Vertex, Way};
 use crate::finding::{At, Finding};
 use crate::kind::Kinds;
 use crate::qualifier::Qualifier;

@@ -1,5 +1,8 @@
 //! What `check` sees of all summaries, as one graph in which a slot is a single vertex.
+//!
+//! The first vertices are the cells.
 
+use crate::evaluate::{Edge, Role, Vertex, Way};
 use crate::finding::At;
 use crate::kind::Kinds;
 use crate::lists::Lists;
@@ -12,8 +15,6 @@ use prefetch_index::prefetch_index;
 pub const LEAD: usize = 6;
 const MOST_LOADED: usize = 32;
 
-/// The first vertices are the cells.
-pub type Vertex = u32;
 pub type SiteId = u32;
 
 /// The slots that have one qualifier.
@@ -40,30 +41,7 @@ bitflags::bitflags! {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Role {
-    Cell,
-    Tainted,
-    Join,
-    Guarded {
-        witness: Vertex,
-    },
-    Decoded,
-    /// What one call gives to a cell that may be `@PolyTaint`, and takes from one. Each argument has an edge
-    /// to each outcome of its call, which counts if both cells are.
-    Argument(Vertex),
-    Outcome(Vertex),
-}
-
-/// Taint passes it unchecked. With no kinds it only says that `to` depends on `from`.
-#[derive(Clone, Copy)]
-pub struct Edge {
-    pub from: Vertex,
-    pub to: Vertex,
-    pub kinds: Kinds,
-}
-
-/// A value that has to fit a cell's qualifier.
+/// A value that has to fit a cell's qualifier. If it [defines](Way::Define) the cell, an [`Edge`] runs beside it.
 #[derive(Clone, Copy, Default)]
 pub struct Flow {
     pub from: Vertex,
@@ -73,16 +51,6 @@ pub struct Flow {
     /// The kinds for which an error here would not be shown.
     pub hidden: Kinds,
     pub way: Way,
-}
-
-#[derive(Clone, Copy, Default, PartialEq)]
-pub enum Way {
-    #[default]
-    Assign,
-    Pass,
-    Sink,
-    /// Into a solved cell, which adapts to it unless annotated. An [`Edge`] runs beside it.
-    Define,
 }
 
 pub struct Graph {

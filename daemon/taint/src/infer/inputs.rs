@@ -1,10 +1,10 @@
 //! What the taint of each point is the union of, under the choices of one cut.
 
-use super::graph::{Flow, Graph, LEAD, Role, SiteId, Traits, Vertex, Way};
+use super::graph::{Flow, Graph, LEAD, SiteId};
 use super::poly::{Candidates, Suppliers, is_linked};
 use super::region::{Found, Input, Member, Point};
-use super::state::{State, shown};
-use crate::check::Taint;
+use super::state::State;
+use crate::evaluate::{Role, Taint, Vertex, Way};
 use crate::kind::Kinds;
 
 /// What the cuts of one search share.
@@ -42,7 +42,7 @@ impl Cutter<'_> {
         for (flow, demand) in
             self.problem.errors.iter().filter(|(flow, _)| !(self.plan.is_lost)(flow.site))
         {
-            let kinds = flow.kinds & shown(flow, *demand) & self.plan.kinds;
+            let kinds = flow.kinds & demand.shown(flow.hidden) & self.plan.kinds;
             for (excuses_poly, demanded) in
                 [(false, demand.poly), (true, demand.always - demand.poly)]
             {
@@ -109,14 +109,14 @@ impl Cutter<'_> {
     }
 
     pub fn follows_definers(&self, cell: Vertex) -> bool {
-        self.graph.has(cell, Traits::SOLVED) && self.plan.base.qualifier(cell).is_none()
+        self.plan.base.standing(self.graph, cell).adapts()
     }
 
     fn inputs(&self, point: Point, role: Role, visit: &mut impl FnMut(Input)) {
         let input =
             |from, kinds| Input { from: self.point(from, point.excuses_poly), kinds, site: None };
         match role {
-            Role::Cell => self.cell_inputs(point, visit),
+            Role::Cell(_) => self.cell_inputs(point, visit),
             Role::Outcome(cell) => self.outcome_inputs(point, cell, visit),
             Role::Guarded { witness } if (self.plan.prefers_witness)(point.vertex) => {
                 visit(Input { from: self.point(witness, false), kinds: Kinds::all(), site: None });

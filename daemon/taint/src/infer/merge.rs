@@ -1,9 +1,9 @@
 //! Combines two answers. Where they differ falls into parts that cannot affect each other, and each part is
 //! taken from the answer that does better in it.
 
-use super::graph::{Edge, Flow, Graph, Role, SiteId, Vertex};
+use super::graph::{Flow, Graph, SiteId};
 use super::state::{State, Verdict};
-use crate::check::Taint;
+use crate::evaluate::{Edge, Role, Taint, Vertex};
 use crate::qualifier::Qualifier;
 use crate::slot::Part;
 use prefetch_index::prefetch_index;

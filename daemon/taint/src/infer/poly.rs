@@ -1,8 +1,9 @@
 //! Finds where `@PolyTaint` could stand: which of a method's slots reach which others, through its locals,
 //! its callees, its overrides and its lambdas, to any depth.
 
-use super::graph::{Graph, Role, Traits, Vertex, Way};
+use super::graph::{Graph, Traits};
 use super::state::State;
+use crate::evaluate::{Role, Vertex, Way};
 use crate::kind::Kinds;
 use crate::slot::Part;
 use prefetch_index::prefetch_index;
@@ -135,7 +136,7 @@ impl Finder<'_> {
             *known |= kinds;
             let inputs = graph.edges_to(vertex);
             match graph.role(vertex) {
-                Role::Cell => {
+                Role::Cell(_) => {
                     if vertex != cell
                         && self.is_eligible(vertex)
                         && self.is_of_one_method(vertex, cell)

@@ -3,12 +3,13 @@
 //! A vertex on the sink's side of the cut is untainted for the kinds that are wanted of it. An error site
 //! has capacity 1, and all else is unlimited.
 
-use super::graph::{Role, SiteId, Vertex, Way};
+use super::graph::SiteId;
 use super::inputs::{Cutter, Plan, Problem};
 use super::network::{Network, SINK, UNLIMITED};
 use super::region::{Member, Point, Region};
 use super::state::Change;
 use super::wanted::wanted;
+use crate::evaluate::{Role, Vertex, Way};
 use crate::kind::Kinds;
 use crate::qualifier::Qualifier;
 use std::collections::BTreeMap;
@@ -96,7 +97,7 @@ impl Cutter<'_> {
         let mut chosen = BTreeMap::<Vertex, Qualifier>::new();
         for (_, &Member { point, role, .. }, kinds) in region.each(needed).skip(1) {
             let cell = point.vertex;
-            if role != Role::Cell || !self.graph.is_open(cell) {
+            if !matches!(role, Role::Cell(_)) || !self.graph.is_open(cell) {
                 continue;
             }
             if self.follows_definers(cell) && !self.overrules_definer(cell, kinds, is_needed) {

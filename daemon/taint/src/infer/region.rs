@@ -1,7 +1,8 @@
 //! The part of the graph that a cut has come upon. Its memory serves one cut after another.
 
-use super::graph::{Graph, Role, SiteId, Vertex};
+use super::graph::{Graph, SiteId};
 use super::network::SINK;
+use crate::evaluate::{Role, Vertex};
 use crate::kind::Kinds;
 use prefetch_index::prefetch_index;
 use std::ops::Range;

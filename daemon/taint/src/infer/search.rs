@@ -1,13 +1,14 @@
 //! Which cuts to try. For one kind and without `@PolyTaint` the first is the best there is. The others settle
 //! what a single cut cannot: which methods are polymorphic, which side of a guard to trust, and several kinds.
 
-use super::graph::{Flow, Graph, Role, SiteId, Vertex};
+use super::graph::{Flow, Graph, SiteId};
 use super::inputs::{Plan, Problem};
 use super::merge::merge;
 use super::poly::Candidates;
 use super::proposal::{Proposal, propose};
 use super::region::Region;
-use super::state::{Change, State, shown};
+use super::state::{Change, State};
+use crate::evaluate::{Role, Vertex};
 use crate::kind::Kinds;
 use crate::qualifier::Qualifier;
 use crate::slot::Part;
@@ -63,7 +64,7 @@ fn problem<'a>(
     let mut errors: Vec<_> = erring.map(|flow| (*flow, start.demand(graph, flow))).collect();
     let doomed = errors
         .iter()
-        .filter(|(flow, demand)| floor.broken(flow, *demand).intersects(shown(flow, *demand)));
+        .filter(|(flow, demand)| floor.broken(flow, *demand).intersects(demand.shown(flow.hidden)));
     let doomed: FxHashSet<SiteId> = doomed.map(|(flow, _)| flow.site).collect();
     errors.retain(|(flow, _)| !doomed.contains(&flow.site));
     let candidates = Candidates::new(graph, start, errors.iter().map(|(flow, _)| flow.from));

@@ -1,12 +1,11 @@
 //! A choice of qualifiers, with the taint and the errors that `check` would find under it.
 
-use super::graph::{Cell, Edge, Flow, Graph, Role, SiteId, Traits, Vertex, Way};
-use crate::check::Taint;
+use super::graph::{Flow, Graph, SiteId, Traits};
+use crate::evaluate::{Edge, Network, Role, Standing, Taint, Vertex, respread, spread};
 use crate::kind::Kinds;
+use crate::options::Enabled;
 use crate::qualifier::Qualifier;
-use crate::slot::Declared;
 use prefetch_index::prefetch_index;
-use std::collections::VecDeque;
 
 pub type Change = (Vertex, Option<Qualifier>);
 
@@ -27,7 +26,7 @@ pub enum Verdict {
 
 impl State {
     pub fn as_written(graph: &Graph) -> State {
-        State::of(graph, graph.cells.iter().map(written).collect())
+        State::of(graph, graph.cells.iter().map(|cell| cell.info.declared.written()).collect())
     }
 
     /// With every open cell untainted: the taint that no annotation can remove.
@@ -36,26 +35,23 @@ impl State {
             if graph.is_open(vertex) {
                 Some(Qualifier::Untainted(Kinds::all()))
             } else {
-                written(cell)
+                cell.info.declared.written()
             }
         });
         State::of(graph, cleanest.collect())
     }
 
     fn of(graph: &Graph, qualifiers: Vec<Option<Qualifier>>) -> State {
-        let mut state = State { qualifiers, values: vec![Taint::default(); graph.roles.len()] };
-        // Most edges lead to a later vertex, so one pass in order leaves little to do.
-        let mut stale = Vec::new();
-        for vertex in 0..graph.roles.len() as Vertex {
-            let value = state.evaluate(graph, vertex);
-            state.values[vertex as usize] = value;
-            if value != Taint::default() {
-                let is_stale = |edge: &Edge| edge.to <= vertex && state.is_read_by(graph, *edge);
-                stale.extend(graph.edges_from(vertex).filter(is_stale).map(|edge| edge.to));
-            }
-        }
-        state.settle(graph, stale.into());
-        state
+        let values = spread(&Annotated { graph, qualifiers: &qualifiers });
+        State { qualifiers, values }
+    }
+
+    fn annotated<'a>(&'a self, graph: &'a Graph) -> Annotated<'a> {
+        Annotated { graph, qualifiers: &self.qualifiers }
+    }
+
+    pub fn standing(&self, graph: &Graph, cell: Vertex) -> Standing {
+        self.annotated(graph).standing(cell)
     }
 
     pub fn qualifier(&self, cell: Vertex) -> Option<Qualifier> {
@@ -83,10 +79,7 @@ impl State {
 
     /// For a `@PolyTaint` cell, the kinds that it is safe for in any case.
     pub fn poly(&self, cell: Vertex) -> Option<Kinds> {
-        match self.qualifier(cell) {
-            Some(Qualifier::Poly(safe)) => Some(safe),
-            _ => None,
-        }
+        self.qualifier(cell)?.poly()
     }
 
     /// Gives the vertices whose value may have changed.
@@ -105,7 +98,6 @@ impl State {
                 |steps| affected.get(next + steps).copied(),
                 |to| self.prefetch(to),
             );
-            self.values[vertex as usize] = Taint::default();
             // A link has mattered or will only if its outcome's cell is `@PolyTaint` now, or has changed.
             let edges = graph.edges_from(vertex).filter(|edge| match graph.role(edge.to) {
                 Role::Outcome(cell) if cell != vertex => self.poly(cell).is_some(),
@@ -117,7 +109,7 @@ impl State {
                     .filter(|&to| !std::mem::replace(&mut is_seen[to as usize], true)),
             );
         }
-        self.settle(graph, affected.iter().copied().collect());
+        respread(&Annotated { graph, qualifiers: &self.qualifiers }, &mut self.values, &affected);
         affected
     }
 
@@ -129,104 +121,32 @@ impl State {
         }
     }
 
-    fn settle(&mut self, graph: &Graph, mut queue: VecDeque<Vertex>) {
-        let mut is_queued = vec![false; self.values.len()];
-        queue.retain(|&vertex| !std::mem::replace(&mut is_queued[vertex as usize], true));
-        while let Some(vertex) = queue.pop_front() {
-            is_queued[vertex as usize] = false;
-            let coming = |steps| queue.get(steps).copied();
-            graph.load_inputs_ahead(coming, |from| self.prefetch(from));
-            graph.load_readers_ahead(coming, |_| ());
-            let value = self.evaluate(graph, vertex);
-            if std::mem::replace(&mut self.values[vertex as usize], value) != value {
-                let readers = graph
-                    .edges_from(vertex)
-                    .filter(|&edge| self.is_read_by(graph, edge))
-                    .map(|edge| edge.to);
-                queue.extend(
-                    readers.filter(|&to| !std::mem::replace(&mut is_queued[to as usize], true)),
-                );
-            }
-        }
-    }
-
     /// The kinds that an edge carries under these qualifiers.
     pub fn carried(&self, graph: &Graph, edge: Edge) -> Kinds {
-        match (graph.role(edge.from), graph.role(edge.to)) {
-            (Role::Argument(given), Role::Outcome(taken)) => {
-                self.poly(given).and(self.poly(taken)).map_or(Kinds::empty(), |safe| !safe)
-            }
-            (_, Role::Outcome(taken)) if self.poly(taken).is_some() => Kinds::empty(),
-            _ => edge.kinds,
-        }
-    }
-
-    /// Whether the value at an edge's start bears on that at its end. A guard reads its witness.
-    fn is_read_by(&self, graph: &Graph, edge: Edge) -> bool {
-        edge.kinds.is_empty() || !self.carried(graph, edge).is_empty()
-    }
-
-    fn evaluate(&self, graph: &Graph, vertex: Vertex) -> Taint {
-        let all = graph.enabled.taint();
-        let arriving = || {
-            let values = graph
-                .edges_to(vertex)
-                .map(|edge| self.value(edge.from).only(self.carried(graph, edge)));
-            values.fold(Taint::default(), Taint::with)
-        };
-        match graph.role(vertex) {
-            Role::Tainted => Taint::always(all),
-            Role::Cell => match self.qualifier(vertex) {
-                Some(Qualifier::Poly(safe)) if graph.has(vertex, Traits::OF_METHOD) => {
-                    Taint { always: Kinds::empty(), poly: all - safe }
-                }
-                Some(qualifier) => Taint::always(all - qualifier.safe_for()),
-                None if graph.has(vertex, Traits::SOLVED) => Taint::always(arriving().any()),
-                None => Taint::always(all),
-            },
-            Role::Guarded { witness } => arriving().only(self.value(witness).any()),
-            Role::Decoded => {
-                let Taint { always, poly } = arriving();
-                Taint { always: graph.enabled.decoded(always), poly: graph.enabled.decoded(poly) }
-            }
-            Role::Join | Role::Argument(_) | Role::Outcome(_) => arriving(),
-        }
+        self.annotated(graph).carried(edge)
     }
 
     /// The kinds that a flow's cell does not accept.
     pub fn demand(&self, graph: &Graph, flow: &Flow) -> Taint {
-        let of_both = |kinds| Taint { always: kinds, poly: kinds };
-        match (self.qualifier(flow.to), flow.way) {
-            (None, Way::Assign) if graph.has(flow.to, Traits::SOLVED) => {
-                of_both(!self.value(flow.to).always)
-            }
-            (None, _) => Taint::default(),
-            (Some(Qualifier::Poly(safe)), way)
-                if way != Way::Pass && !graph.has(flow.to, Traits::FIELD) =>
-            {
-                Taint { always: Kinds::all(), poly: safe }
-            }
-            (Some(qualifier), _) => of_both(qualifier.safe_for()),
-        }
+        self.standing(graph, flow.to).demand(flow.way, || self.value(flow.to).always)
     }
 
     /// The kinds for which a value breaks a demand, whether or not that is shown.
     pub fn broken(&self, flow: &Flow, demand: Taint) -> Kinds {
-        let value = self.value(flow.from).only(flow.kinds);
-        (value.always & demand.always) | (value.poly & demand.poly)
+        self.value(flow.from).only(flow.kinds).breaks(demand)
     }
 
     /// The kinds for which `check` reports a flow.
     pub fn reported(&self, graph: &Graph, flow: &Flow) -> Kinds {
         let demand = self.demand(graph, flow);
-        self.broken(flow, demand) & shown(flow, demand)
+        self.broken(flow, demand) & demand.shown(flow.hidden)
     }
 
     pub fn verdict(&self, graph: &Graph, site: SiteId) -> Verdict {
         let verdict = |flow: &Flow| {
             let demand = self.demand(graph, flow);
             let broken = self.broken(flow, demand);
-            if broken.intersects(shown(flow, demand)) {
+            if broken.intersects(demand.shown(flow.hidden)) {
                 Verdict::Error
             } else if !broken.is_empty()
                 && (graph.is_open(flow.to) || self.qualifier(flow.to).is_none())
@@ -246,18 +166,53 @@ impl State {
     }
 }
 
-fn written(cell: &Cell) -> Option<Qualifier> {
-    match cell.info.declared {
-        Declared::Written(qualifier) => Some(qualifier),
-        Declared::Default | Declared::Solved => None,
-    }
+/// The graph under one choice of qualifiers.
+struct Annotated<'a> {
+    graph: &'a Graph,
+    qualifiers: &'a [Option<Qualifier>],
 }
 
-/// The kinds for which a broken demand is an error. That of a plain `@Untainted` counts as `general`.
-pub fn shown(flow: &Flow, demand: Taint) -> Kinds {
-    if (demand.always & flow.hidden).contains(Kinds::GENERAL) {
+impl Network for Annotated<'_> {
+    fn enabled(&self) -> Enabled {
+        self.graph.enabled
+    }
+
+    fn vertex_count(&self) -> usize {
+        self.graph.roles.len()
+    }
+
+    fn role(&self, vertex: Vertex) -> Role {
+        self.graph.role(vertex)
+    }
+
+    #[inline]
+    fn standing(&self, cell: Vertex) -> Standing {
+        Standing {
+            qualifier: self.qualifiers[cell as usize],
+            is_solved: self.graph.has(cell, Traits::SOLVED),
+            is_of_method: self.graph.has(cell, Traits::OF_METHOD),
+            is_field: self.graph.has(cell, Traits::FIELD),
+        }
+    }
+
+    /// All that defines a cell is in the graph.
+    fn solved_elsewhere(&self, _: Vertex) -> Kinds {
         Kinds::empty()
-    } else {
-        !flow.hidden
+    }
+
+    fn edges_from(&self, vertex: Vertex) -> impl Iterator<Item = Edge> {
+        self.graph.edges_from(vertex)
+    }
+
+    fn edges_to(&self, vertex: Vertex) -> impl Iterator<Item = Edge> {
+        self.graph.edges_to(vertex)
+    }
+
+    fn load_readers_ahead(&self, coming: impl Fn(usize) -> Option<Vertex>, values: &[Taint]) {
+        self.graph.load_readers_ahead(coming, |to| prefetch_index(values, to as usize));
+    }
+
+    fn load_inputs_ahead(&self, coming: impl Fn(usize) -> Option<Vertex>, values: &[Taint]) {
+        self.graph.load_inputs_ahead(coming, |from| prefetch_index(values, from as usize));
     }
 }

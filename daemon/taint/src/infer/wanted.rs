@@ -1,9 +1,10 @@
 //! Walks back from the errors, growing the region, to find what each point would have to be free of.
 
-use super::graph::{LEAD, Role};
+use super::graph::LEAD;
 use super::inputs::Cutter;
 use super::network::SINK;
 use super::region::{Found, Member, Region};
+use crate::evaluate::Role;
 use crate::kind::Kinds;
 use rayon::prelude::*;
 use std::collections::VecDeque;
@@ -42,7 +43,7 @@ pub fn wanted(cutter: &Cutter, region: &mut Region, admits: impl Fn(u32) -> bool
 /// The kinds that a point has to be asked for if these are.
 fn widened(&Member { point, role, .. }: &Member, kinds: Kinds) -> Kinds {
     match role {
-        Role::Cell if point.excuses_poly || kinds.contains(Kinds::GENERAL) => Kinds::all(),
+        Role::Cell(_) if point.excuses_poly || kinds.contains(Kinds::GENERAL) => Kinds::all(),
         Role::Decoded if kinds != Kinds::GENERAL => kinds | !Kinds::GENERAL,
         _ => kinds,
     }
