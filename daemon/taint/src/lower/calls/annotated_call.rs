@@ -1,0 +1,160 @@
+//! Calls of annotated code. They stay symbolic: each operand flows to a slot of the callee.
+
+use super::invocation::{Invocation, Operand, Operands, Style};
+use super::variables::bind_method_variables;
+use super::{Caller, call_result};
+use crate::kind::SourceGroups;
+use crate::lower::declarations::{Callee, Declaration, KNOWN, plain_slot};
+use crate::lower::flow::{Access, Bindings, Filter, Flows, Place, Put, Shape, Value};
+use crate::qualifier::Qualifier;
+use crate::slot::Part;
+use crate::summary::Rule;
+use tainttyper_java::ir::{Modifiers, Pos};
+use tainttyper_java::types::Type;
+
+pub(super) fn annotated_call(
+    caller: &mut dyn Caller,
+    callee: &Callee,
+    invocation: &Invocation,
+) -> Shape {
+    let (method, pos) = (callee.method(), invocation.pos);
+    let flows = caller.flows();
+    let decls = flows.decls();
+    let call = flows.open_call(callee, invocation.dispatched(), pos);
+    // An entity that a generated repository finds by a tainted key is not tainted by that.
+    if !callee.has_body()
+        && method.result.ty != Type::Void
+        && !decls.holds_annotated_class(invocation.result)
+    {
+        for operand in &invocation.args {
+            let put = Put::new(flows.text(operand.shape), flows.site(operand.pos, operand.rule));
+            let inputs = plain_slot(callee.id.class, callee.id.index, Part::Inputs, method.name);
+            flows.give(call, inputs, Put { filter: Filter::SCAN, ..put }, operand.pos);
+        }
+    }
+    let mut bindings = Bindings::new();
+    if let Some(receiver) = &invocation.receiver {
+        bindings = flows.member_bindings(receiver.shape, &callee.class);
+        flows.pass_receiver(
+            callee,
+            call,
+            (receiver.shape, receiver.pos, receiver.rule),
+            &bindings,
+            Filter::ALL,
+        );
+    }
+    let class_variables = bindings.len();
+    bind_method_variables(flows, callee, invocation, None, &mut bindings);
+
+    let bounded = flows.with_bounds(&bindings, pos);
+    let mut gathered = None;
+    for (arg, operand) in invocation.args.iter().enumerate() {
+        let Some((index, is_element)) = invocation.param_of(arg, method.params.len()) else {
+            continue;
+        };
+        let declaration = Declaration::param(callee.id, method, index);
+        let param = gathered.unwrap_or_else(|| {
+            caller.flows().declared(&declaration, Access::Pass(call), &bounded, operand.pos)
+        });
+        gathered = is_element.then_some(param);
+        let target = if is_element { caller.flows().element(param) } else { param };
+        pass(caller, operand, target);
+    }
+    let result = Declaration::result(callee.id, method);
+    caller.may_throw();
+    caller.flows().call_may_throw(|flows| {
+        let thrown = plain_slot(callee.id.class, callee.id.index, Part::Thrown, method.name);
+        flows.unknown(thrown, pos)
+    });
+
+    caller.note_validator(callee, call, invocation);
+    let flows = caller.flows();
+    if invocation.style == Style::New {
+        return constructed(flows, &result, invocation);
+    }
+    if method.result.ty == Type::Void {
+        return Shape::null();
+    }
+    for (variable, shape) in &mut bindings[..class_variables] {
+        if decls.mentions(result.ty, &|other| other == *variable) {
+            let cast = flows.casts_to(*variable, pos);
+            let cast = Place::Value(flows.read(cast));
+            *shape = flows.map_places(*shape, &mut |flows, part| flows.either(part.place, cast));
+        }
+    }
+    let shape = flows.declared(&result, Access::Take(call), &bindings, pos);
+    call_result(flows, shape, result.top, invocation)
+}
+
+/// Gives an operand to a parameter of this shape.
+fn pass(caller: &mut dyn Caller, operand: &Operand, target: Shape) {
+    let site = caller.flows().site(operand.pos, operand.rule);
+    match operand.function {
+        Some(function) => caller.function_into(function, target, site, false),
+        None => caller.flows().flow(operand.shape, target, site),
+    }
+}
+
+/// An object of an annotated class is as tainted as its constructor's arguments, unless that says otherwise.
+fn constructed(flows: &mut Flows, result: &Declaration, invocation: &Invocation) -> Shape {
+    let Some(object) = invocation.receiver.map(|receiver| receiver.shape) else {
+        return Shape::null();
+    };
+    let written = result.written(&[]);
+    let filter =
+        Filter { kinds: !written.map(Qualifier::safe_for).unwrap_or_default(), ..Filter::CHECK };
+    for operand in &invocation.args {
+        let (value, site) = (flows.text(operand.shape), flows.site(operand.pos, operand.rule));
+        flows.write(object.place, Put { filter, ..Put::new(value, site) });
+    }
+    if written == Some(Qualifier::Tainted) {
+        let source = flows.source(result.top, SourceGroups::empty(), invocation.pos);
+        let site = flows.site(invocation.pos, Rule::Return);
+        flows.write(object.place, Put::new(source, site));
+    }
+    flows.settled(object, invocation.result)
+}
+
+/// Lets `scan` into the code that the sources have for a call which `check` takes for a library's.
+/// Gives what that code returns.
+pub(super) fn scan_call(flows: &mut Flows, callee: &Callee, invocation: &Invocation) -> Value {
+    let (method, call) =
+        (callee.method(), flows.open_call(callee, invocation.dispatched(), invocation.pos));
+    if let Some(receiver) = invocation.receiver {
+        flows.scan_receiver(callee, call, (receiver.shape, receiver.pos, receiver.rule));
+    }
+    for (arg, operand) in
+        invocation.args.iter().enumerate().filter(|(_, operand)| operand.function.is_none())
+    {
+        let Some((index, is_element)) = invocation.param_of(arg, method.params.len()) else {
+            continue;
+        };
+        let param =
+            flows.scanned_ports(call, &Declaration::param(callee.id, method, index), operand.pos);
+        let target = if is_element { flows.element(param) } else { param };
+        let site = flows.site(operand.pos, operand.rule);
+        flows.flow(operand.shape, target, site);
+    }
+    flows.scan_result(callee, call, invocation.pos)
+}
+
+/// The taint of a value that is converted to a string, which may run a `toString` of the sources.
+pub fn stringified(caller: &mut dyn Caller, shape: Shape, pos: Pos) -> Value {
+    let mut text = caller.flows().text(shape);
+    for part in caller.flows().parts(shape) {
+        let Some(callee) = caller.flows().text_method(part, "toString") else { continue };
+        let receiver = Some(Operand::new(part, pos, Rule::Receiver));
+        let string = Type::Class(KNOWN.string);
+        let invocation = Invocation::new(pos, Style::Virtual, receiver, Operands::new(), &string);
+        // No qualifier can be written on a generated one, so `check` goes by the object's own.
+        let returned =
+            if callee.has_slots && !callee.method().modifiers.contains(Modifiers::GENERATED) {
+                let returned = annotated_call(caller, &callee, &invocation);
+                caller.flows().read(returned.place)
+            } else {
+                scan_call(caller.flows(), &callee, &invocation)
+            };
+        text = caller.flows().join(text, returned);
+    }
+    if shape.can_be_filled() { caller.flows().filtered(text, Filter::TEXT) } else { text }
+}

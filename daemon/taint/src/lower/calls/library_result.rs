@@ -1,0 +1,166 @@
+//! The result of a library call: the polymorphic default, as type variables and stubs amend it.
+
+use super::Caller;
+use super::invocation::Invocation;
+use super::library_call::LibraryMethod;
+use crate::kind::SourceGroups;
+use crate::lower::declarations::{Position, Traits};
+use crate::lower::flow::{Bindings, Filter, Flows, Place, Put, Shape, Value};
+use crate::qualifier::Qualifier;
+use crate::slot::Part;
+use crate::summary::Rule;
+use tainttyper_java::types::Type;
+
+/// A library call, with what the code around it shows.
+struct ResultOf<'c> {
+    method: &'c LibraryMethod<'c>,
+    invocation: &'c Invocation<'c>,
+    /// `getResource(name).openStream()` reads a part of the program, and no input.
+    reads_own_resource: bool,
+}
+
+pub(super) fn library_result(
+    caller: &mut dyn Caller,
+    method: &LibraryMethod,
+    invocation: &Invocation,
+    bindings: &Bindings,
+    passed: Value,
+) -> Shape {
+    let url = invocation.receiver.filter(|receiver| receiver.shape.class == "java.net.URL");
+    let reads_own_resource =
+        url.and_then(|url| url.expr()).is_some_and(|url| caller.is_own_resource(url));
+    let call = &ResultOf { method, invocation, reads_own_resource };
+    // Bytes that the code has declared to be no page cannot hold a script.
+    let is_download = caller.is_download() && method.name == "getOutputStream";
+    let flows = caller.flows();
+    if let Some(object) = invocation.receiver.filter(|_| method.is_constructor()) {
+        return library_object(flows, call, object.shape, passed);
+    }
+    if let Some(array) = copied_to_array(flows, method, invocation) {
+        return array;
+    }
+    let declared = method.callee.map(|callee| &callee.method().result.ty);
+    let generic = declared.filter(|declared| flows.decls().mentions(declared, &|_| true));
+    let ty = generic.unwrap_or(invocation.result);
+    // What goes into a `Function<String, String>` or a `Collector` of a library comes out of it.
+    let is_function = generic.is_none()
+        && !ty.args().is_empty()
+        && method.result_model().qualifiers.is_empty()
+        && !flows.decls().form(ty).1.intersects(Traits::CONTAINER | Traits::FIXED);
+    let mut shared = None;
+    flows.build(
+        ty,
+        if generic.is_some() { bindings } else { &[] },
+        &mut |flows, position, shape| {
+            if position.is_bound {
+                return modelled_binding(flows, call, position, shape, passed);
+            }
+            let holds_nothing =
+                generic.is_some() && position.path.is_empty() && shape.is(Traits::CONTAINER);
+            let value = modelled(flows, call, position.path, passed.filter(|_| !holds_nothing));
+            let is_written_here =
+                method.result_model().qualifiers.iter().any(|(path, _)| **path == *position.path);
+
+            let binds_writes = is_written_here
+                && !is_download
+                && (shape.is(Traits::BUFFER)
+                    || (!position.path.is_empty() && !matches!(ty, Type::Array(_))));
+            match method.result_model().qualifier_over(position.path) {
+                Some(qualifier @ Qualifier::Untainted(_)) if binds_writes => {
+                    let sink = flows.sink(method.slot(Part::Result), qualifier, invocation.pos);
+                    shape.at(flows.cell_for(value, Some(sink), Filter::of(!qualifier.safe_for())))
+                }
+                _ if is_function => shape.at(*shared.get_or_insert_with(|| flows.cell(value))),
+                _ => flows.placed(position, shape, value),
+            }
+        },
+    )
+}
+
+fn library_object(flows: &mut Flows, call: &ResultOf, object: Shape, passed: Value) -> Shape {
+    let ResultOf { method, invocation, .. } = call;
+    let value = modelled(flows, call, &[], passed);
+    let put = Put::new(value, flows.site(invocation.pos, Rule::Argument));
+    let state = flows.library_fields(object);
+    flows.write(state, put);
+    if method.callee.is_none() || !method.result_model().source.is_empty() {
+        flows.write_everywhere(object, put);
+    }
+    object
+}
+
+/// The taint at one position of the result, given what the polymorphic default would put there.
+fn modelled(flows: &mut Flows, call: &ResultOf, path: &[u8], passed: Value) -> Value {
+    let ResultOf { method, invocation, .. } = call;
+    let (model, slot, pos) = (method.result_model(), method.slot(Part::Result), invocation.pos);
+    let written = model.qualifier_over(path);
+    let is_default = method.model.is_none_or(|model| model.is_polymorphic)
+        && !flows.decls().options.no_library_default;
+    let value = match written {
+        Some(Qualifier::Tainted) => flows.source(slot, SourceGroups::empty(), pos),
+        _ if !model.source.is_empty() && call.reads_own_resource => passed,
+        _ if !model.source.is_empty() => {
+            let source = flows.source(slot, model.source, pos);
+            flows.join(source, passed.filter(|_| model.is_poly()))
+        }
+        None if !is_default && !method.is_constructor() => {
+            let unknown = flows.unknown(slot, pos);
+            flows.join(passed, unknown)
+        }
+        _ => passed,
+    };
+    flows.filtered(value, Filter::of(!written.map(Qualifier::safe_for).unwrap_or_default()))
+}
+
+/// A type variable in the result follows its binding, with what a stub adds or removes.
+fn modelled_binding(
+    flows: &mut Flows,
+    call: &ResultOf,
+    position: &Position,
+    binding: Shape,
+    passed: Value,
+) -> Shape {
+    let model = call.method.result_model();
+    let written = model.qualifier_over(position.path);
+    if written.is_none() && model.source.is_empty() {
+        return binding;
+    }
+    let added = modelled(flows, call, position.path, passed.filter(|_| model.is_poly()));
+    let safe = written.map(Qualifier::safe_for).unwrap_or_default();
+    flows.map_places(binding, &mut |flows, part| {
+        if safe.is_empty() {
+            return flows.either(part.place, Place::Value(added));
+        }
+        let held = flows.read(part.place);
+        let held = flows.filtered(held, Filter::of(!safe));
+        let value = flows.join(held, added);
+        flows.cell(value)
+    })
+}
+
+/// `toArray` gives the collection's elements, whatever array it is handed (the paper's section 4.2).
+fn copied_to_array(
+    flows: &mut Flows,
+    method: &LibraryMethod,
+    invocation: &Invocation,
+) -> Option<Shape> {
+    let collection =
+        invocation.receiver.filter(|receiver| receiver.shape.is(Traits::CONTAINER))?.shape;
+    if method.name != "toArray" || method.callee.is_none() {
+        return None;
+    }
+    let collection = flows.as_class(collection, method.class);
+    let keeps_numbers = matches!(invocation.result, Type::Array(component) if flows.decls().form(component).1.contains(Traits::NUMBER));
+    let mut elements =
+        if keeps_numbers { flows.contents(collection) } else { flows.text(collection) };
+    if let [array] = &invocation.args[..] {
+        let put = Put::new(elements, flows.site(array.pos, array.rule));
+        flows.write_everywhere(array.shape, put);
+    }
+    if flows.decls().options.no_untainted_defaults {
+        let unknown = flows.unknown(method.slot(Part::Result), invocation.pos);
+        elements = flows.join(elements, unknown);
+    }
+    let array = flows.fresh(invocation.result, elements);
+    Some(array.at(flows.cell(None)))
+}

@@ -1,0 +1,34 @@
+//! The names that the lowering asks for often.
+
+use std::sync::LazyLock;
+use tainttyper_java::Name;
+
+pub struct Known {
+    pub empty: Name,
+    pub object: Name,
+    pub string: Name,
+    pub iterable: Name,
+    pub map: Name,
+    pub path: Name,
+    pub throwable: Name,
+    pub char_sequence: Name,
+    pub constructor: Name,
+    pub initializer: Name,
+    pub this: Name,
+    pub lambda_parameter: Name,
+}
+
+pub static KNOWN: LazyLock<Known> = LazyLock::new(|| Known {
+    empty: Name::default(),
+    object: "java.lang.Object".into(),
+    string: "java.lang.String".into(),
+    iterable: "java.lang.Iterable".into(),
+    map: "java.util.Map".into(),
+    throwable: "java.lang.Throwable".into(),
+    path: "java.nio.file.Path".into(),
+    char_sequence: "java.lang.CharSequence".into(),
+    constructor: "<init>".into(),
+    initializer: "<initializer>".into(),
+    this: "this".into(),
+    lambda_parameter: "lambda parameter".into(),
+});

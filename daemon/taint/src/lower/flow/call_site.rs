@@ -1,0 +1,167 @@
+//! The nodes through which taint enters and leaves a called method of the sources.
+//!
+//! They are here since an assignment can itself stand for a call: what becomes an `Object` may be printed.
+
+use super::Flows;
+use super::graph::{Filter, Value};
+use super::heap::Put;
+use super::shape::{Bindings, Shape};
+use crate::lower::declarations::{Callee, Declaration, KNOWN, Position, Traits};
+use crate::slot::{Declared, SlotInfo};
+use crate::summary;
+use crate::summary::{NodeKind, Rule};
+use smallvec::SmallVec;
+use std::rc::Rc;
+use tainttyper_java::Name;
+use tainttyper_java::info::MethodId;
+use tainttyper_java::ir::{ClassKind, Modifiers, Pos};
+use tainttyper_java::types::Type;
+
+impl Flows<'_> {
+    /// Numbers a call. It is virtual if an object is given to dispatch on.
+    pub fn open_call(&mut self, callee: &Callee, dispatched: Option<Shape>, pos: Pos) -> u32 {
+        let dispatch = dispatched
+            .filter(|_| callee.can_be_overridden())
+            .map(|receiver| self.dispatch_class(callee, receiver));
+        let handler = self.handlers.innermost;
+        self.graph.calls.push(summary::Call { method: callee.id, dispatch, handler, pos });
+        self.graph.calls.len() as u32 - 1
+    }
+
+    /// The class at or below which the override that runs is declared.
+    fn dispatch_class(&mut self, callee: &Callee, receiver: Shape) -> Name {
+        if receiver.class == callee.id.class
+            || !self.decls.is_subclass(receiver.class, callee.id.class)
+        {
+            return callee.id.class;
+        }
+        let (facts, called) = (self.decls.facts(receiver.class).clone(), callee.method());
+        let mut dispatch = receiver.class;
+        // The topmost class with a namesake, since a nearer one may be an overload and not the override.
+        for &class in facts.ancestors.iter().filter(|&&class| class != callee.id.class) {
+            let Some(info) = self.decls.info(class).filter(|info| info.is_source) else { continue };
+            let mut concrete = info
+                .methods
+                .iter()
+                .filter(|method| !method.modifiers.contains(Modifiers::ABSTRACT));
+            if concrete.any(|method| {
+                method.name == called.name && method.params.len() == called.params.len()
+            }) {
+                if info.kind == ClassKind::Interface {
+                    return callee.id.class;
+                }
+                dispatch = class;
+            }
+        }
+        dispatch
+    }
+
+    pub fn pass_receiver(
+        &mut self,
+        callee: &Callee,
+        call: u32,
+        (receiver, pos, rule): (Shape, Pos, Rule),
+        bindings: &Bindings,
+        filter: Filter,
+    ) {
+        let declaration = Declaration::receiver(callee.id, callee.method(), &callee.this_type);
+        let site = self.site(pos, rule);
+        let top =
+            declaration.slot(&Position { path: &[], index: 0, variable: None, is_bound: false });
+        if callee.method().name != "<init>" {
+            let mut value = self.read(receiver.place);
+            if receiver.is(Traits::HARMLESS) {
+                value = self.graph.filtered(value, Filter::HARMLESS);
+            }
+            self.give(call, top, Put { filter, ..Put::new(value, site) }, pos);
+        }
+        for (index, &(_, arg)) in
+            (0..u8::MAX).zip(bindings.iter().take(callee.class.type_params.len()))
+        {
+            let position = Position {
+                path: &[index],
+                index: u16::from(index) + 1,
+                variable: None,
+                is_bound: true,
+            };
+            let (info, value) = (declaration.slot(&position), self.text(arg));
+            self.give(call, info, Put { filter, ..Put::new(value, site) }, pos);
+            let slot = self.graph.slot(SlotInfo { declared: Declared::Default, ..info });
+            let stored = Some(self.graph.node(NodeKind::Outcome { call, slot }, pos));
+            self.write_everywhere(
+                arg,
+                Put { filter: Filter::SCAN, is_back: true, ..Put::new(stored, site) },
+            );
+        }
+    }
+
+    pub fn give(&mut self, call: u32, info: SlotInfo, put: Put, pos: Pos) {
+        if put.value.is_some() {
+            let slot = self.graph.slot(info);
+            let node = self.graph.node(NodeKind::Argument { call, slot, is_late: false }, pos);
+            self.write_node(node, put);
+        }
+    }
+
+    /// A parameter or the result of a call that only `scan` follows.
+    pub fn scanned_ports(&mut self, call: u32, declaration: &Declaration, pos: Pos) -> Shape {
+        self.build(declaration.ty, &[], &mut |this, position, shape| {
+            let slot = this
+                .graph
+                .slot(SlotInfo { declared: Declared::Default, ..declaration.slot(position) });
+            let read = Some(this.graph.node(NodeKind::Outcome { call, slot }, pos));
+            let write = this.graph.node(NodeKind::Argument { call, slot, is_late: false }, pos);
+            let read = this.graph.filtered(read, Filter::SCAN);
+            shape.at(this.heap.port(read, write, Filter::SCAN))
+        })
+    }
+
+    pub fn scan_receiver(&mut self, callee: &Callee, call: u32, receiver: (Shape, Pos, Rule)) {
+        if receiver.0.is(Traits::ANNOTATED) {
+            let bindings = self.member_bindings(receiver.0, &callee.class);
+            self.pass_receiver(callee, call, receiver, &bindings, Filter::SCAN);
+        }
+    }
+
+    pub fn scan_result(&mut self, callee: &Callee, call: u32, pos: Pos) -> Value {
+        let result = Declaration::result(callee.id, callee.method());
+        let result = (*result.ty != Type::Void).then(|| self.scanned_ports(call, &result, pos));
+        self.contents(result?)
+    }
+
+    /// What `scan` gets from a `toString` that the value's class has from the sources.
+    pub(super) fn printed_by_own_code(&mut self, shape: Shape) -> Value {
+        self.text_method(shape, "toString").filter(|callee| callee.has_slots)?;
+        self.scanned_text(shape, "toString", self.pos)
+    }
+
+    /// What `scan` gets from calling a method without parameters on an object of an annotated class.
+    pub(super) fn scanned_text(&mut self, shape: Shape, name: &str, pos: Pos) -> Value {
+        let callee = self.text_method(shape, name)?;
+        let call = self.open_call(&callee, Some(shape), pos);
+        self.scan_receiver(&callee, call, (shape, pos, Rule::Receiver));
+        self.scan_result(&callee, call, pos)
+    }
+
+    /// The nearest declaration in the annotated classes, or else that of `Object`.
+    pub fn text_method(&mut self, shape: Shape, name: &str) -> Option<Rc<Callee>> {
+        if !shape.is(Traits::ANNOTATED) || shape.is(Traits::HARMLESS) {
+            return None;
+        }
+        let facts = self.decls.facts(shape.class).clone();
+        let annotated: SmallVec<[Name; 4]> = facts
+            .ancestors
+            .iter()
+            .copied()
+            .filter(|&class| self.decls.is_annotated(class))
+            .collect();
+        annotated.into_iter().chain([KNOWN.object]).find_map(|class| {
+            let info = self.decls.info(class)?;
+            let index = info
+                .methods
+                .iter()
+                .position(|method| method.name == name && method.params.is_empty())?;
+            self.decls.callee(None, MethodId { class, index: index as u16 })
+        })
+    }
+}

@@ -1,0 +1,162 @@
+//! The response that a method makes: its content type, and the sink that its result is.
+
+use super::Frameworks;
+use super::entry::EntryPoint;
+use crate::kind::{Kinds, SourceGroups};
+use crate::lower::code::Code;
+use crate::lower::declarations::{KNOWN, Traits};
+use crate::lower::flow::{Flows, Put, Shape, SiteId};
+use crate::lower::locals::Locals;
+use crate::qualifier::Qualifier;
+use crate::slot::Part;
+use tainttyper_java::constant::Constant;
+use tainttyper_java::ir::{Call, Expr, ExprId, Pos};
+
+/// What a framework does with what a method returns.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Serves {
+    #[default]
+    Nothing,
+    Html,
+    View,
+    /// A view for a `String`, and a page for one wrapped in a response object.
+    ViewOrHtml,
+    /// An action's getter gives an object to fill from the request, as in `user.name=a`.
+    Bean(SourceGroups),
+}
+
+pub struct Response<'a> {
+    frameworks: &'a Frameworks<'a>,
+    code: Code<'a>,
+    serves: Serves,
+    /// Whether the code has declared that its response is no page. `None` until it says anything.
+    is_download: Option<bool>,
+}
+
+impl<'a> Response<'a> {
+    pub fn new(frameworks: &'a Frameworks<'a>) -> Self {
+        Response { frameworks, code: frameworks.code, serves: Serves::Nothing, is_download: None }
+    }
+
+    /// What the code returns from here on is the result of this entry point.
+    pub fn serve(&mut self, entry: &EntryPoint) {
+        self.serves = entry.serves;
+    }
+
+    /// What a lambda returns is not served.
+    pub fn enter_lambda(&mut self) -> Serves {
+        std::mem::take(&mut self.serves)
+    }
+
+    pub fn leave_lambda(&mut self, outside: Serves) {
+        self.serves = outside;
+    }
+
+    pub fn is_download(&self) -> bool {
+        self.is_download == Some(true)
+    }
+
+    /// Follows whether the code declares its response an attachment, or of a type that is no page.
+    pub fn note_content_type(&mut self, locals: &Locals, call: &Call) {
+        let is_download = match (call.name.as_str(), &*call.args) {
+            ("setContentType", &[media_type]) => {
+                locals.constant_string(media_type).is_some_and(|text| !is_page(&text))
+            }
+            ("contentType", &[media_type]) => {
+                self.code.named_field(media_type).is_some_and(|(field, class)| {
+                    let name = class.fields[usize::from(field.index)].name;
+                    class.name.ends_with(".MediaType") && name != "ALL" && !is_page(&name)
+                })
+            }
+            ("setHeader" | "addHeader", &[name, _]) => {
+                if locals
+                    .constant_string(name)
+                    .is_none_or(|name| !name.eq_ignore_ascii_case("Content-Disposition"))
+                {
+                    return;
+                }
+                locals.begins_with(call.args[1], "attachment")
+            }
+            _ => return,
+        };
+        self.is_download = Some(is_download && self.is_download != Some(false));
+    }
+
+    /// Sends what a handler returns to the sink that the framework makes of it.
+    pub fn serve_handler_result(
+        &self,
+        flows: &mut Flows,
+        locals: &Locals,
+        expr: ExprId,
+        shape: Shape,
+        site: SiteId,
+    ) {
+        // A helper or a lambda may make the view name for a handler.
+        let serves = match self.serves {
+            Serves::Nothing if shape.class == KNOWN.string && self.names_redirects() => {
+                Serves::View
+            }
+            Serves::Nothing => return,
+            serves => serves,
+        };
+        let is_text = |shape: Shape| shape.class == KNOWN.string;
+        let is_wrapped_text = !self.is_download()
+            && shape.arity == 1
+            && is_text(flows.arg(shape, 0))
+            && !self.code.decls.is_subclass(shape.class, KNOWN.iterable)
+            && !shape.is(Traits::ARRAY | Traits::ANNOTATED);
+        let is_response = is_wrapped_text && shape.class.ends_with("Entity");
+        let (kind, body) = match serves {
+            Serves::Html if is_text(shape) => (Kinds::XSS, shape),
+            Serves::Html if is_wrapped_text => (Kinds::XSS, flows.arg(shape, 0)),
+            Serves::ViewOrHtml if is_response => (Kinds::XSS, flows.arg(shape, 0)),
+            Serves::View | Serves::ViewOrHtml
+                if is_text(shape) && locals.begins_with(expr, "redirect:") =>
+            {
+                (Kinds::REDIRECT, shape)
+            }
+            Serves::View | Serves::ViewOrHtml
+                if is_text(shape) && locals.begins_with(expr, "forward:") =>
+            {
+                (Kinds::PATH, shape)
+            }
+            Serves::Bean(groups) => return self.fill_bean(flows, expr, shape, groups, site),
+            _ => return,
+        };
+        let slot = flows.own_slot(Part::Result);
+        let (value, sink) =
+            (flows.text(body), flows.sink(slot, Qualifier::Untainted(kind), Pos::Expr(expr)));
+        flows.write_node(sink, Put::new(value, site));
+    }
+
+    fn fill_bean(
+        &self,
+        flows: &mut Flows,
+        getter: ExprId,
+        bean: Shape,
+        groups: SourceGroups,
+        site: SiteId,
+    ) {
+        flows.mark_filled(self.code.type_of(getter));
+        let slot = flows.own_slot(Part::Result);
+        let source = flows.source(slot, groups, Pos::Expr(getter));
+        let filled = flows.filled(source);
+        flows.write(bean.place, Put::new(filled, site));
+    }
+
+    /// Whether the file has a literal that begins like a redirecting view name.
+    fn names_redirects(&self) -> bool {
+        let is_redirect = |expr: &Expr| match expr {
+            Expr::Literal(Constant::String(text)) => text.starts_with("redirect:"),
+            _ => false,
+        };
+        let search = || self.code.ir.bodies.exprs.iter().any(is_redirect);
+        *self.frameworks.names_redirects.get_or_init(search)
+    }
+}
+
+/// Whether a browser may run scripts in this media type, or in that of a constant with this name.
+pub(super) fn is_page(media_type: &str) -> bool {
+    let media_type = media_type.to_ascii_lowercase();
+    ["html", "svg", "*/*", "all_value", "wildcard"].iter().any(|word| media_type.contains(word))
+}
