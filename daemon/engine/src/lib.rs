@@ -1,6 +1,6 @@
 //! Workspaces: finds and reads files, keeps what is still valid from one request to the next, and runs a verb.
 //!
-//! It knows no wire format and prints nothing. [`Engine::run`] is the entry point; docs/cache.md explains what
+//! It knows no wire format and prints nothing. [`Engine::run`] is the entry point; docs/daemon.md explains what
 //! is kept and when it is redone.
 //!
 //! The modules depend one way: `engine` on `workspace`, that on `verbs`, that on the work of each verb

@@ -1,4 +1,4 @@
-//! Random edits of real sources, with each warm report compared to the cold one. docs/cache.md says how to run it.
+//! Random edits of real sources, with each warm report compared to the cold one. docs/contributing.md says how to run it.
 
 use crate::project::*;
 use crate::random_edits::Session;

@@ -1,7 +1,7 @@
 //! `infer`: chooses the annotations that leave `check` the fewest errors.
 //!
 //! All summaries become one [`graph::Graph`]. A minimum cut of it is a [`proposal`], of which [`merge`] keeps
-//! the parts that help, and [`search`] says which cuts to try. docs/inference.md has the reasons.
+//! the parts that help, and [`search`] says which cuts to try. docs/architecture.md has the reasons.
 
 mod builder;
 mod explain;
