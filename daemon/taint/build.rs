@@ -31,9 +31,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let paths = fs::read_dir(STUBS)?.map(|entry| Ok(entry?.path()));
     let paths: BTreeSet<PathBuf> = paths.collect::<std::io::Result<_>>()?;
     let mut index = Index::default();
-    for path in
-        paths.iter().filter(|path| path.extension().is_some_and(|extension| extension == "astub"))
-    {
+    let is_stub = |path: &&PathBuf| path.extension().is_some_and(|extension| extension == "astub");
+    // The conventions are patterns, which no index of names could find.
+    for path in paths.iter().filter(is_stub).filter(|path| !path.ends_with("conventions.astub")) {
         index.add(path, &fs::read_to_string(path)?);
     }
     Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("stub_index.rs"), index.to_rust()?)?)

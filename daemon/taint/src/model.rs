@@ -2,6 +2,7 @@
 
 use crate::kind::{Kinds, SourceGroups};
 use crate::qualifier::Qualifier;
+use tainttyper_java::Name;
 use tainttyper_java::info::TypePath;
 
 bitflags::bitflags! {
@@ -32,6 +33,12 @@ bitflags::bitflags! {
         const MEDIA_TYPES = 1 << 9;
         /// `@QueryText`: this annotation's `value` is SQL, in which `${name}` is replaced by a parameter's text.
         const QUERY_TEXT = 1 << 10;
+        /// `@Injects`: a setter with this annotation is given a collaborator, and no part of a request.
+        const INJECTS = 1 << 11;
+        /// `@WrapsBody`: a `String` in this wrapper is served as HTML, even by a handler that names views.
+        const WRAPS_BODY = 1 << 12;
+        /// `@FunctionLike`: like a functional interface, this one keeps nothing of what passes through it.
+        const FUNCTION_LIKE = 1 << 13;
     }
 }
 
@@ -89,4 +96,23 @@ pub struct MethodModel {
     pub is_polymorphic: bool,
     /// `@Decodes`: it undoes escaping, so what a sanitizer removed from the arguments is back in the result.
     pub decodes: bool,
+    pub role: Option<Role>,
+}
+
+/// What a call means to the code around it, apart from its own flows. A number is the index of a parameter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Role {
+    /// `@SetsContentType`: the argument is the response's media type. It is text, or else a constant of the class
+    /// with this simple name.
+    SetsContentType(usize, Option<Name>),
+    /// `@SetsHeader`: the argument names a header of the response, and the next is its value.
+    SetsHeader(usize),
+    /// `@Asserted`: the method throws unless the argument is true.
+    Asserts(usize),
+    /// `@ResponseBytes`: writing to the result is no sink once the response is declared to be no page.
+    ResponseBytes,
+    /// `@OwnResource`: the `URL` that it returns is that of a part of the program.
+    OwnResource,
+    /// `@GivesUnmodifiable`: nobody can add to the collection that it returns.
+    GivesUnmodifiable,
 }

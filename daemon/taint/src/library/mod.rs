@@ -5,6 +5,7 @@
 
 mod binding;
 mod builtin;
+pub(crate) mod conventions;
 #[cfg(test)]
 mod tests;
 mod unresolved;

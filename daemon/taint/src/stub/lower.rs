@@ -6,7 +6,7 @@ use super::scope::Scope;
 use super::syntax::{
     Annotation, Class, Described, Fault, File, Method, Param, Type, TypeParam, simple_name,
 };
-use crate::model::{ClassModel, MethodModel, ValueMarks, ValueModel};
+use crate::model::{ClassModel, MethodModel, Role, ValueMarks, ValueModel};
 use crate::qualifier::Qualifier;
 use std::sync::Arc;
 use tainttyper_java::Name;
@@ -138,6 +138,7 @@ impl<'a> Lowering<'a> {
                 .collect::<Result<_, _>>()?,
             result: self.value(&method.result, Position::Result)?,
             is_polymorphic: self.is_polymorphic,
+            role: self.role(method)?,
             ..MethodModel::default()
         };
         for annotation in &method.result.annotations {
@@ -160,6 +161,48 @@ impl<'a> Lowering<'a> {
                 .transpose()?,
             model: Arc::new(model),
         })
+    }
+
+    fn role(&self, method: &Method) -> Result<Option<Role>, Fault> {
+        let receiver =
+            method.receiver.iter().flat_map(|ty| &ty.annotations).map(|it| (it, "a receiver"));
+        let rest = method.rest.iter().flatten().map(|it| (it, "further parameters"));
+        for (annotation, position) in receiver.chain(rest) {
+            if let Some(Mark::ParamRole(_)) = marks::read(annotation, &self.scope)? {
+                return Err(misplaced(annotation, position));
+            }
+        }
+        let params = method.params.iter().enumerate();
+        let params =
+            params.flat_map(|(index, param)| param.types.iter().map(move |ty| (index, ty)));
+        let mut found = None;
+        for (index, ty) in params.chain([(0, &method.result)]) {
+            for annotation in &ty.annotations {
+                let role = match marks::read(annotation, &self.scope)? {
+                    Some(Mark::ParamRole(role)) => self.role_of_param(role, index, ty),
+                    Some(Mark::MethodRole(role)) => role,
+                    _ => continue,
+                };
+                if found.replace(role).is_some() {
+                    return Err(misplaced(annotation, "a method that has a role already"));
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    fn role_of_param(&self, role: Role, index: usize, ty: &Type) -> Role {
+        match role {
+            Role::SetsContentType(..) => {
+                let class = simple_name(&ty.name.text);
+                let is_text = matches!(class, "String" | "CharSequence" | "Object")
+                    || !self.pattern(ty).is_class();
+                Role::SetsContentType(index, (!is_text).then(|| class.into()))
+            }
+            Role::SetsHeader(_) => Role::SetsHeader(index),
+            Role::Asserts(_) => Role::Asserts(index),
+            Role::ResponseBytes | Role::OwnResource | Role::GivesUnmodifiable => role,
+        }
     }
 
     fn param(&self, param: &Param) -> Result<ValueModel, Fault> {
@@ -236,7 +279,9 @@ impl<'a> Lowering<'a> {
                 | (Mark::Value(marks @ ValueMarks::CHARS), _) => {
                     value.marks |= marks;
                 }
-                (Mark::Pure | Mark::Polymorphic | Mark::Decodes, Position::Result) => {}
+                (Mark::Pure | Mark::Polymorphic | Mark::Decodes, Position::Result)
+                | (Mark::MethodRole(_), Position::Result)
+                | (Mark::ParamRole(_), Position::Parameter) => {}
                 (_, Position::Parameter) => return Err(misplaced(annotation, "a parameter")),
                 (_, Position::Result) => return Err(misplaced(annotation, "a method")),
                 (_, Position::Field) => return Err(misplaced(annotation, "a field")),

@@ -3,7 +3,7 @@
 use super::scope::Scope;
 use super::syntax::{Annotation, Fault, simple_name};
 use crate::kind::{Kind, Kinds, SourceGroups};
-use crate::model::{ClassMarks, ValueMarks};
+use crate::model::{ClassMarks, Role, ValueMarks};
 use crate::qualifier::Qualifier;
 
 #[derive(Clone, Copy, Debug)]
@@ -17,6 +17,9 @@ pub enum Mark {
     Pure,
     Polymorphic,
     Decodes,
+    /// Its parameter is not filled in yet.
+    ParamRole(Role),
+    MethodRole(Role),
     Twin,
 }
 
@@ -58,6 +61,20 @@ const MARKS: [(&str, Mark); 30] = [
     ("Twin", Mark::Twin),
 ];
 
+/// Other tools have annotations within a letter of these, such as `@Inject` and `@SetHeader`, so only an import
+/// shows that such a name is a slip.
+const ROLES: [(&str, Mark); 9] = [
+    ("SetsContentType", Mark::ParamRole(Role::SetsContentType(0, None))),
+    ("SetsHeader", Mark::ParamRole(Role::SetsHeader(0))),
+    ("Asserted", Mark::ParamRole(Role::Asserts(0))),
+    ("ResponseBytes", Mark::MethodRole(Role::ResponseBytes)),
+    ("OwnResource", Mark::MethodRole(Role::OwnResource)),
+    ("GivesUnmodifiable", Mark::MethodRole(Role::GivesUnmodifiable)),
+    ("Injects", Mark::Class(ClassMarks::INJECTS)),
+    ("WrapsBody", Mark::Class(ClassMarks::WRAPS_BODY)),
+    ("FunctionLike", Mark::Class(ClassMarks::FUNCTION_LIKE)),
+];
+
 /// Gives `None` for another tool's annotation.
 pub fn read(annotation: &Annotation, scope: &Scope) -> Result<Option<Mark>, Fault> {
     let name = scope.expand(&annotation.name.text);
@@ -75,9 +92,11 @@ pub fn misplaced(annotation: &Annotation, position: &str) -> Fault {
 
 fn named(name: &str) -> Result<Option<Mark>, String> {
     let simple = simple_name(name);
-    let known = MARKS.iter().find(|(known, _)| *known == simple).map(|&(_, mark)| mark);
+    let known =
+        MARKS.iter().chain(&ROLES).find(|(known, _)| *known == simple).map(|&(_, mark)| mark);
     let is_imported = simple != name;
     let is_ours = name.starts_with("dev.tainttyper.");
+    let mut intended = MARKS.iter().chain(ROLES.iter().filter(|_| is_ours));
     match known {
         Some(_) if is_ours || !is_imported || Qualifier::of_class(name).is_some() => Ok(known),
         Some(Mark::Qualifier(_)) => {
@@ -86,7 +105,7 @@ fn named(name: &str) -> Result<Option<Mark>, String> {
         _ if is_purity(name) => Ok(Some(Mark::Pure)),
         _ if is_imported && !is_ours && !name.contains("tainting.qual.") => Ok(None),
         // Without an import, only its look tells a slip from another tool's annotation.
-        _ => match MARKS.iter().find(|(known, _)| is_misspelling(simple, known)) {
+        _ => match intended.find(|(known, _)| is_misspelling(simple, known)) {
             Some((known, _)) => Err(format!("unknown mark `@{simple}`; did you mean `@{known}`?")),
             None if is_ours || !is_imported && speaks_of_taint(simple) => Err(format!(
                 "unknown mark `@{simple}`; a sink or a sanitizer is written `@Untainted(\"kind\")`"

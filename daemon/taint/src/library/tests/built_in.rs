@@ -27,7 +27,8 @@ fn root() -> PathBuf {
 /// Read as a user's would be, so that faults have their lines.
 static STUBS: LazyLock<Library> = LazyLock::new(|| {
     let paths = fs::read_dir(root().join("stubs")).unwrap().map(|entry| entry.unwrap().path());
-    let paths: BTreeSet<_> = paths.filter(|path| path.extension().unwrap() == "astub").collect();
+    let paths = paths.filter(|path| path.extension().unwrap() == "astub");
+    let paths: BTreeSet<_> = paths.filter(|path| !path.ends_with("conventions.astub")).collect();
     let read = |path: &PathBuf| StubFile {
         path: path.file_name().unwrap().display().to_string(),
         text: fs::read_to_string(path).unwrap(),
@@ -35,7 +36,7 @@ static STUBS: LazyLock<Library> = LazyLock::new(|| {
     Library::new(false, &Vec::from_iter(paths.iter().map(read)))
 });
 
-static GENERATIONS: LazyLock<Vec<ClassPath>> = LazyLock::new(|| {
+pub static GENERATIONS: LazyLock<Vec<ClassPath>> = LazyLock::new(|| {
     let list = fs::read_to_string(root().join("stubs/libraries.txt")).unwrap();
     let names = list.lines().filter_map(|line| line.strip_prefix('[')?.strip_suffix(']'));
     let jars: Vec<_> = names.map(jars).collect();

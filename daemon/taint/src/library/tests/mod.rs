@@ -4,6 +4,7 @@ mod built_in;
 mod format;
 mod hostile;
 mod lookup;
+mod roles;
 
 use super::{Library, StubFile};
 use crate::kind::Kinds;

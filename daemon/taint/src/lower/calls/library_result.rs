@@ -4,8 +4,9 @@ use super::Caller;
 use super::invocation::Invocation;
 use super::library_call::LibraryMethod;
 use crate::kind::SourceGroups;
-use crate::lower::declarations::{Position, Traits};
+use crate::lower::declarations::{Position, Traits, role_of};
 use crate::lower::flow::{Bindings, Filter, Flows, Place, Put, Shape, Value};
+use crate::model::Role;
 use crate::qualifier::Qualifier;
 use crate::slot::Part;
 use crate::summary::Rule;
@@ -31,7 +32,9 @@ pub(super) fn library_result(
         url.and_then(|url| url.expr()).is_some_and(|url| caller.is_own_resource(url));
     let call = &ResultOf { method, invocation, reads_own_resource };
     // Bytes that the code has declared to be no page cannot hold a script.
-    let is_download = caller.is_download() && method.name == "getOutputStream";
+    let is_download = caller.is_download()
+        && role_of(method.model, "", &method.name, invocation.args.len())
+            == Some(Role::ResponseBytes);
     let flows = caller.flows();
     if let Some(object) = invocation.receiver.filter(|_| method.is_constructor()) {
         return library_object(flows, call, object.shape, passed);

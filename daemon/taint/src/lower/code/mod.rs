@@ -4,8 +4,10 @@
 
 mod used_locals;
 
-use crate::lower::declarations::{Declarations, first_word};
+use crate::lower::declarations::{Declarations, role_of};
+use crate::model::Role;
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 use std::sync::Arc;
 use tainttyper_java::info::{ClassInfo, FieldId};
 use tainttyper_java::ir::{Expr, ExprId, FileIr, Initializer, LocalId};
@@ -59,25 +61,26 @@ impl<'a> Code<'a> {
         Some((field, self.decls.info(field.class)?))
     }
 
+    /// That of the method which an expression calls.
+    pub fn role(&self, expr: ExprId) -> Option<Role> {
+        let Expr::Call(call) = self.syntax(expr) else { return None };
+        let owner = call.target.and_then(|target| self.type_of(target).class_name());
+        if let Meaning::Call(resolved) = self.meaning(expr) {
+            return self.decls.callee(owner, resolved.method)?.role;
+        }
+        let Declarations { library, classes, .. } = *self.decls;
+        let owner = owner.or_else(|| self.typed.unresolved_owners.get(&expr).copied());
+        let args: SmallVec<[_; 4]> =
+            call.args.iter().map(|&arg| self.type_of(arg).class_name()).collect();
+        let found =
+            owner.and_then(|owner| library.unresolved_method(classes, owner, call.name, &args));
+        role_of(found.as_ref().map(|found| &found.model), "", &call.name, args.len())
+    }
+
     /// The fields that are initialized with a collection that nobody can add to.
     pub fn unmodifiable_fields(&self) -> FxHashSet<FieldId> {
-        let (ir, typed) = (self.ir, self.typed);
-        let makes_unmodifiable = |value: ExprId| {
-            let (Expr::Call(call), Meaning::Call(resolved)) =
-                (&ir.bodies[value], &typed.meanings[value.index()])
-            else {
-                return false;
-            };
-            match resolved.method.class.as_str() {
-                "java.util.List" | "java.util.Set" | "java.util.Map" => {
-                    matches!(first_word(&call.name), "of" | "copy")
-                }
-                "java.util.Collections" => {
-                    matches!(first_word(&call.name), "unmodifiable" | "empty" | "singleton")
-                }
-                class => class.starts_with("com.google.common.collect.Immutable"),
-            }
-        };
+        let ir = self.ir;
+        let makes_unmodifiable = |value| self.role(value) == Some(Role::GivesUnmodifiable);
         let fields = ir.classes().flat_map(|(class, decl)| {
             ir.code(class).initializers.iter().filter_map(|initializer| match *initializer {
                 Initializer::Field { field, value } if makes_unmodifiable(value) => {

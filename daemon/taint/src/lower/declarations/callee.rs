@@ -4,7 +4,8 @@ use super::Declarations;
 use super::bound::method_variables;
 use super::slots::has_qualifier;
 use crate::kind::{Kinds, SourceGroups};
-use crate::model::{ClassMarks, MethodModel, ValueModel};
+use crate::library::conventions;
+use crate::model::{ClassMarks, MethodModel, Role, ValueModel};
 use crate::qualifier::Qualifier;
 use smallvec::SmallVec;
 use std::rc::Rc;
@@ -19,6 +20,7 @@ pub struct Callee {
     pub class: Arc<ClassInfo>,
     pub this_type: Type,
     pub model: Option<Arc<MethodModel>>,
+    pub role: Option<Role>,
     /// It is annotated code. Otherwise the library default or its model applies.
     pub has_slots: bool,
     /// Its type variables that no parameter supplies.
@@ -74,7 +76,16 @@ impl Declarations<'_> {
             (!has_slots && has_qualifiers(method)).then(|| Arc::new(written_model(method)))
         });
         let unfed = self.unfed_variables(id, method);
-        Some(Callee { id, this_type: hierarchy::this_type(&class), class, model, has_slots, unfed })
+        let role = role_of(model.as_deref(), &id.class, &method.name, method.params.len());
+        Some(Callee {
+            id,
+            this_type: hierarchy::this_type(&class),
+            class,
+            model,
+            role,
+            has_slots,
+            unfed,
+        })
     }
 
     /// `@Select("select * from users order by ${column}")` makes a sink of the parameter `column`.
@@ -150,6 +161,16 @@ impl Declarations<'_> {
             })
             .collect()
     }
+}
+
+/// The role that a stub gives a method, or else the one that its name suggests.
+pub fn role_of(
+    model: Option<&MethodModel>,
+    class: &str,
+    name: &str,
+    params: usize,
+) -> Option<Role> {
+    model.and_then(|model| model.role).or_else(|| conventions::role(class, name, params))
 }
 
 fn has_qualifiers(method: &MethodInfo) -> bool {

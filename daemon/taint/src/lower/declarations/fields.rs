@@ -2,6 +2,7 @@
 
 use super::Declarations;
 use super::traits::Traits;
+use crate::model::ClassMarks;
 use rustc_hash::FxHashSet;
 use tainttyper_java::info::{FieldId, FieldInfo};
 use tainttyper_java::ir::{ClassKind, Modifiers};
@@ -30,7 +31,7 @@ impl Declarations<'_> {
             && !class.is_empty()
             && !traits.intersects(Traits::CONTAINER | Traits::BUFFER)
             && self.info(class).is_some_and(|info| info.kind == ClassKind::Interface)
-            && (class == "java.util.stream.Collector"
+            && (self.is_marked(class, ClassMarks::FUNCTION_LIKE)
                 || hierarchy::functional_method(self.classes, class).is_some())
     }
 

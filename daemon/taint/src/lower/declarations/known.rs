@@ -3,6 +3,10 @@
 use std::sync::LazyLock;
 use tainttyper_java::Name;
 
+/// How a view name, in the sense of `@NamesView`, begins if it is an address or a path instead.
+pub const REDIRECT_VIEW: &str = "redirect:";
+pub const FORWARD_VIEW: &str = "forward:";
+
 pub struct Known {
     pub empty: Name,
     pub object: Name,

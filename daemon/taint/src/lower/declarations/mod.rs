@@ -11,8 +11,8 @@ mod slots;
 mod traits;
 mod words;
 
-use crate::library::Library;
-use crate::model::ClassModel;
+use crate::library::{Library, conventions};
+use crate::model::{ClassMarks, ClassModel};
 use crate::options::Options;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
@@ -25,9 +25,9 @@ use traits::{language_traits, marked_traits};
 
 pub use annotations::suppressed_by;
 pub use bound::{bound_declaration, method_variables, variables};
-pub use callee::Callee;
+pub use callee::{Callee, role_of};
 pub use fields::follows_initializer;
-pub use known::KNOWN;
+pub use known::{FORWARD_VIEW, KNOWN, REDIRECT_VIEW};
 pub use slots::{Declaration, Position, has_qualifier, plain_slot};
 pub use traits::Traits;
 pub use words::{asserts, first_word, is_mutator, is_query, reads_objects};
@@ -79,6 +79,11 @@ impl<'a> Declarations<'a> {
         self.with_facts(class, |facts| facts.traits)
     }
 
+    /// Whether stubs give the class any of these marks.
+    pub fn is_marked(&self, class: Name, marks: ClassMarks) -> bool {
+        !class.is_empty() && self.with_facts(class, |facts| facts.model.marks.intersects(marks))
+    }
+
     pub fn is_annotated(&self, class: Name) -> bool {
         self.class_traits(class).contains(Traits::ANNOTATED)
     }
@@ -96,7 +101,8 @@ impl<'a> Declarations<'a> {
     fn find_facts(&self, class: Name) -> ClassFacts {
         let info = self.classes.class(class);
         let ancestors = hierarchy::ancestors(self.classes, class);
-        let model = self.library.class(self.classes, class);
+        let mut model = self.library.class(self.classes, class);
+        model.marks |= conventions::class_marks(&class);
         let is_annotated = |info: &ClassInfo| self.options.annotated.contains(info.package);
 
         let mut traits = language_traits(&ancestors) | marked_traits(model.marks);

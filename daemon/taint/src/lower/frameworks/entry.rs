@@ -10,9 +10,6 @@ use tainttyper_java::info::{Annotation, ClassInfo, MethodId, MethodInfo};
 use tainttyper_java::ir::Modifiers;
 use tainttyper_java::types::Type;
 
-/// Every dependency injector has its own annotation of one of these names.
-const INJECTORS: [&str; 6] = [".Inject", ".Autowired", ".Resource", ".Value", ".EJB", ".Required"];
-
 #[derive(Default)]
 pub struct EntryPoint {
     /// By parameter. Empty groups mean that it is no source.
@@ -42,9 +39,10 @@ impl Frameworks<'_> {
         {
             // A setter that implements an interface or has such an annotation is there to inject a collaborator.
             let is_injection = !self.decls.overridden(class, id).is_empty()
-                || method.annotations.iter().any(|annotation| {
-                    INJECTORS.iter().any(|name| annotation.class.ends_with(name))
-                });
+                || method
+                    .annotations
+                    .iter()
+                    .any(|annotation| self.decls.is_marked(annotation.class, ClassMarks::INJECTS));
             if !is_injection && !self.is_injected(method, 0) {
                 entry.sources[0] |= self.decls.facts(class.name).model.entry_point;
             }

@@ -4,11 +4,13 @@ use super::Frameworks;
 use super::entry::EntryPoint;
 use crate::kind::{Kinds, SourceGroups};
 use crate::lower::code::Code;
-use crate::lower::declarations::{KNOWN, Traits};
+use crate::lower::declarations::{FORWARD_VIEW, KNOWN, REDIRECT_VIEW, Traits};
 use crate::lower::flow::{Flows, Put, Shape, SiteId};
 use crate::lower::locals::Locals;
+use crate::model::{ClassMarks, Role};
 use crate::qualifier::Qualifier;
 use crate::slot::Part;
+use crate::stub::simple_name;
 use tainttyper_java::constant::Constant;
 use tainttyper_java::ir::{Call, Expr, ExprId, Pos};
 
@@ -57,25 +59,26 @@ impl<'a> Response<'a> {
     }
 
     /// Follows whether the code declares its response an attachment, or of a type that is no page.
-    pub fn note_content_type(&mut self, locals: &Locals, call: &Call) {
-        let is_download = match (call.name.as_str(), &*call.args) {
-            ("setContentType", &[media_type]) => {
-                locals.constant_string(media_type).is_some_and(|text| !is_page(&text))
+    pub fn note_content_type(&mut self, locals: &Locals, id: ExprId, call: &Call) {
+        let arg = |index: usize| call.args.get(index).copied();
+        let is_download = match self.code.role(id) {
+            Some(Role::SetsContentType(param, None)) => {
+                let text = arg(param).and_then(|media_type| locals.constant_string(media_type));
+                text.is_some_and(|text| !is_page(&text))
             }
-            ("contentType", &[media_type]) => {
-                self.code.named_field(media_type).is_some_and(|(field, class)| {
+            Some(Role::SetsContentType(param, Some(constants))) => {
+                let named = arg(param).and_then(|media_type| self.code.named_field(media_type));
+                named.is_some_and(|(field, class)| {
                     let name = class.fields[usize::from(field.index)].name;
-                    class.name.ends_with(".MediaType") && name != "ALL" && !is_page(&name)
+                    constants == simple_name(&class.name) && name != "ALL" && !is_page(&name)
                 })
             }
-            ("setHeader" | "addHeader", &[name, _]) => {
-                if locals
-                    .constant_string(name)
-                    .is_none_or(|name| !name.eq_ignore_ascii_case("Content-Disposition"))
-                {
+            Some(Role::SetsHeader(param)) => {
+                let name = arg(param).and_then(|name| locals.constant_string(name));
+                if name.is_none_or(|name| !name.eq_ignore_ascii_case("Content-Disposition")) {
                     return;
                 }
-                locals.begins_with(call.args[1], "attachment")
+                arg(param + 1).is_some_and(|value| locals.begins_with(value, "attachment"))
             }
             _ => return,
         };
@@ -105,18 +108,19 @@ impl<'a> Response<'a> {
             && is_text(flows.arg(shape, 0))
             && !self.code.decls.is_subclass(shape.class, KNOWN.iterable)
             && !shape.is(Traits::ARRAY | Traits::ANNOTATED);
-        let is_response = is_wrapped_text && shape.class.ends_with("Entity");
+        let is_response =
+            is_wrapped_text && self.code.decls.is_marked(shape.class, ClassMarks::WRAPS_BODY);
         let (kind, body) = match serves {
             Serves::Html if is_text(shape) => (Kinds::XSS, shape),
             Serves::Html if is_wrapped_text => (Kinds::XSS, flows.arg(shape, 0)),
             Serves::ViewOrHtml if is_response => (Kinds::XSS, flows.arg(shape, 0)),
             Serves::View | Serves::ViewOrHtml
-                if is_text(shape) && locals.begins_with(expr, "redirect:") =>
+                if is_text(shape) && locals.begins_with(expr, REDIRECT_VIEW) =>
             {
                 (Kinds::REDIRECT, shape)
             }
             Serves::View | Serves::ViewOrHtml
-                if is_text(shape) && locals.begins_with(expr, "forward:") =>
+                if is_text(shape) && locals.begins_with(expr, FORWARD_VIEW) =>
             {
                 (Kinds::PATH, shape)
             }
@@ -147,7 +151,7 @@ impl<'a> Response<'a> {
     /// Whether the file has a literal that begins like a redirecting view name.
     fn names_redirects(&self) -> bool {
         let is_redirect = |expr: &Expr| match expr {
-            Expr::Literal(Constant::String(text)) => text.starts_with("redirect:"),
+            Expr::Literal(Constant::String(text)) => text.starts_with(REDIRECT_VIEW),
             _ => false,
         };
         let search = || self.code.ir.bodies.exprs.iter().any(is_redirect);

@@ -2,8 +2,10 @@
 
 use super::Guarding;
 use crate::kind::Kinds;
+use crate::lower::declarations::REDIRECT_VIEW;
 use crate::lower::flow::Filter;
 use crate::lower::locals::Locals;
+use crate::model::Role;
 use tainttyper_java::constant::Constant;
 use tainttyper_java::ir::{Expr, ExprId};
 
@@ -33,7 +35,7 @@ impl Guarding<'_, '_> {
 
 /// Whether all that follows this piece of an address is its path, query or fragment.
 fn ends_host(piece: &str) -> bool {
-    let piece = piece.strip_prefix("redirect:").unwrap_or(piece);
+    let piece = piece.strip_prefix(REDIRECT_VIEW).unwrap_or(piece);
     let is_host = |host: &str| !host.is_empty() && !host.contains('\\');
     match piece.strip_prefix("https://").or_else(|| piece.strip_prefix("http://")) {
         Some(rest) => rest.split_once(['/', '?', '#']).is_some_and(|(host, _)| is_host(host)),
@@ -45,8 +47,7 @@ fn ends_host(piece: &str) -> bool {
     }
 }
 
-/// Whether `getResource(name)` gave an address, which is then that of a part of the program.
+/// Whether a call such as `getResource(name)` gave an address, which is then that of a part of the program.
 pub fn is_own_resource(locals: &Locals, url: ExprId) -> bool {
-    let made = locals.code().syntax(locals.definition(url).unwrap_or(url));
-    matches!(made, Expr::Call(call) if call.name.ends_with("Resource"))
+    locals.code().role(locals.definition(url).unwrap_or(url)) == Some(Role::OwnResource)
 }

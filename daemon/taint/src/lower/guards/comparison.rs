@@ -5,14 +5,11 @@ use crate::kind::Kinds;
 use crate::lower::calls::{Invocation, Operand};
 use crate::lower::declarations::{KNOWN, Traits};
 use crate::lower::flow::{Place, Shape};
+use crate::model::Role;
 use smallvec::SmallVec;
 use tainttyper_java::ir::{BinaryOp, Call, ExprId};
 use tainttyper_java::typed::Meaning;
 use tainttyper_java::types::{Primitive, Type};
-
-/// Library methods that throw unless their first argument holds.
-const ASSERTIONS: [&str; 6] =
-    ["checkArgument", "checkState", "verify", "isTrue", "state", "validState"];
 
 impl<'a> Guarding<'a, '_> {
     pub fn note_comparison(&mut self, test: ExprId, op: BinaryOp, sides: [(Shape, ExprId); 2]) {
@@ -68,8 +65,8 @@ impl<'a> Guarding<'a, '_> {
         }
         if callee.id.class.starts_with("java.util.regex.") || call.name == "matches" {
             self.note_match(id, call, callee.id.class.as_str());
-        } else if let Some(&test) =
-            call.args.first().filter(|_| ASSERTIONS.contains(&call.name.as_str()))
+        } else if let Some(Role::Asserts(param)) = callee.role
+            && let Some(&test) = call.args.get(param)
         {
             self.apply(&self.guards_of(test), true);
         } else if is_test {

@@ -37,7 +37,7 @@ impl<'a> Walker<'a> {
         let result = invoke_target(self, resolved, owner, call.name, &mut invocation);
         self.guarding().disturb_paths(id, call, &invocation);
         self.guarding().note_guards(id, call, &invocation);
-        self.response.note_content_type(&self.locals, call);
+        self.response.note_content_type(&self.locals, id, call);
         let result = self.guarding().as_filtered(call, result);
         let result = self.guarding().with_characters_removed(call, result);
         let known = keyed.and_then(|access| {
