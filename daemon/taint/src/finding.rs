@@ -2,9 +2,11 @@
 
 use crate::kind::{Kind, Kinds, SourceGroups};
 use crate::qualifier::Qualifier;
+use crate::severity::Severity;
 use crate::slot::{Declared, Part, SlotInfo};
 use crate::summary::{FileSummary, Node, NodeKind, Rule};
 use tainttyper_java::Name;
+use tainttyper_java::info::MethodId;
 use tainttyper_java::ir::Pos;
 
 /// A position in one of the files that were passed in, by its index.
@@ -31,6 +33,24 @@ pub struct Finding {
     pub sinks_behind: Vec<SlotInfo>,
     /// The class and the name of the member that it is in.
     pub member: (Name, Name),
+    pub trace: Vec<Step>,
+    pub severity: Severity,
+    /// The best first, whose severity and trace are the finding's. Only `scan` knows any.
+    pub origins: Vec<Origin>,
+}
+
+/// A method that hands outside data on towards a sink. A finding has one for each method and group.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Origin {
+    /// Where the data enters the method: its source, or the call that returned it.
+    pub at: At,
+    pub method: MethodId,
+    /// The class and the name of the member that it is in.
+    pub member: (Name, Name),
+    /// One group, or none for a written `@Tainted`.
+    pub source: SourceGroups,
+    pub severity: Severity,
+    /// It may be empty, except for the best five.
     pub trace: Vec<Step>,
 }
 

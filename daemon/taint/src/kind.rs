@@ -1,5 +1,6 @@
 //! The kinds of taint, and the groups that sources come in.
 
+use crate::severity::Severity;
 use serde::{Deserialize, Serialize};
 
 bitflags::bitflags! {
@@ -21,9 +22,8 @@ bitflags::bitflags! {
         const SESSION = 1 << 12;
         const LOG = 1 << 13;
         const REGEX = 1 << 14;
-        /// Not a kind of sink. In `scan` it marks an object whose fields were all filled from a source, and
-        /// so tells it from an object that merely shared a container with something tainted.
-        const FILLED = 1 << 15;
+        /// Not a kind of sink. An edge that has it carries objects, with what their fields hold, and not only text.
+        const OBJECTS = 1 << 15;
     }
 }
 
@@ -65,6 +65,13 @@ impl Kind {
         KINDS[usize::from(self.0)].0
     }
 
+    /// That of its sinks, unless a stub says otherwise. A header, a session and a log take the sender's own
+    /// words and do nothing with them.
+    pub fn severity(self) -> Severity {
+        let is_echo = (Kinds::HEADER | Kinds::SESSION | Kinds::LOG).contains(self.into());
+        if is_echo { Severity::Low } else { Severity::High }
+    }
+
     pub fn cwe(self) -> u32 {
         KINDS[usize::from(self.0)].1
     }
@@ -78,7 +85,7 @@ impl From<Kind> for Kinds {
 
 impl Kinds {
     pub const ON_BY_DEFAULT: Kinds = Kinds::NAMED.difference(Kinds::LOG).difference(Kinds::REGEX);
-    pub const NAMED: Kinds = Kinds::all().difference(Kinds::FILLED);
+    pub const NAMED: Kinds = Kinds::all().difference(Kinds::OBJECTS);
 
     /// Whether a value with this taint is text that can inject, unlike a number.
     pub fn is_text(self) -> bool {
@@ -114,6 +121,15 @@ impl SourceGroups {
 
     /// In the order of the bits.
     pub const NAMES: [&str; 5] = ["remote", "file", "console", "environment", "database"];
+
+    /// That of the sources of one group, unless a stub says otherwise. No group is a written `@Tainted`.
+    pub fn severity(self) -> Severity {
+        match self {
+            _ if self.is_empty() || self.contains(SourceGroups::REMOTE) => Severity::High,
+            SourceGroups::DATABASE => Severity::Medium,
+            _ => Severity::Low,
+        }
+    }
 
     pub fn named(name: &str) -> Option<SourceGroups> {
         let bit = Self::NAMES.iter().position(|known| *known == name)?;

@@ -64,6 +64,9 @@ bitflags::bitflags! {
         /// `@Key`: it names an entry of a store that outlives the call, such as a session's attribute.
         /// A call with other arguments stores them there, and one without loads them.
         const KEY = 1 << 4;
+        /// `@EntryName`: it names an entry of the receiver. A call that returns no text under it stores its last
+        /// argument there. To `scan`, the texts under two constant names are apart.
+        const ENTRY_NAME = 1 << 5;
     }
 }
 

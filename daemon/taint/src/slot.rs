@@ -1,6 +1,8 @@
 //! Slots: the places where a qualifier can be written, and a few that only the analysis fills.
 
+use crate::kind::Kind;
 use crate::qualifier::Qualifier;
+use crate::severity::Severity;
 use serde::{Deserialize, Serialize};
 use tainttyper_java::Name;
 use tainttyper_java::info::MethodId;
@@ -32,6 +34,8 @@ pub enum Part {
     Enclosing(u8),
     /// A local that the local class `class` uses.
     Captured,
+    /// The instance of this class as its inner classes see it.
+    Outer,
     /// The state that the class inherits from a library class.
     Inherited,
     /// The kinds that a match of the regular expression in this field is still unfit for.
@@ -87,9 +91,16 @@ pub struct SlotInfo {
     pub member_name: Name,
     /// Empty unless it is a parameter whose name is known.
     pub param_name: Name,
+    /// What a stub says of this source or sink.
+    pub severity: Option<Severity>,
 }
 
 impl SlotInfo {
+    /// The most that a flaw of this kind at this sink can be.
+    pub fn harm(&self, kind: Kind) -> Severity {
+        self.severity.unwrap_or(kind.severity())
+    }
+
     /// The member, as in `Statement.execute` or `new File`.
     pub fn member(&self) -> String {
         let class = simple_name(self.slot.class);
@@ -121,6 +132,7 @@ impl SlotInfo {
             Part::Local if self.member_name.is_empty() => "the written type".to_owned(),
             Part::Captured | Part::Local => format!("`{}`", self.member_name),
             Part::Inherited => format!("the inherited state of `{class}`"),
+            Part::Outer => format!("the enclosing `{class}`"),
             Part::Pattern => format!("pattern `{member}`"),
             Part::Attribute if self.slot.class.is_empty() => "an attribute".to_owned(),
             Part::Attribute => format!("attribute `{}`", self.slot.class),

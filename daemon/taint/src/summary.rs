@@ -5,6 +5,7 @@
 //! out as edges that run back from a slot into what was assigned to it.
 
 use crate::kind::{Kinds, SourceGroups};
+use crate::operation::{NameIndex, Operation};
 use crate::slot::{Declared, Part, Slot, SlotInfo};
 use serde::{Deserialize, Serialize};
 use tainttyper_java::Name;
@@ -24,6 +25,14 @@ pub struct FileSummary {
     pub implemented: Vec<MethodId>,
     /// The types of thrown and caught objects, each as a class followed by its ancestors.
     pub exceptions: Vec<Box<[Name]>>,
+    /// The classes that the file declares, likewise.
+    pub lineages: Vec<Box<[Name]>>,
+    /// The annotated classes that the file makes objects of.
+    pub constructed: Vec<Name>,
+    /// Methods named like setters, each with a field of its receiver that it always assigns to.
+    pub setters: Vec<(MethodId, Slot)>,
+    /// The classes and keys that operations refer to.
+    pub names: Vec<Name>,
     /// Qualifiers that name a kind which does not exist.
     pub unknown_kinds: Vec<(Pos, String)>,
     pub has_qualifiers: bool,
@@ -63,6 +72,10 @@ pub struct Summary {
     pub sites: Box<[Site]>,
     pub calls: Box<[Call]>,
     pub handlers: Box<[Handler]>,
+    /// A framework calls it, whoever else does.
+    pub is_handler: bool,
+    /// A bit for each of the first parameters that is of an annotated class.
+    pub object_params: u32,
     /// Some node demands something under the written qualifiers, so `check` may find an error here.
     pub has_demands: bool,
     /// Some node [defines](NodeKind::defines) a solved slot.
@@ -86,10 +99,8 @@ pub enum NodeKind {
     Guarded { witness: NodeId },
     /// All that flows in is unfit again for every kind, as after URL decoding.
     Decoded,
-    /// For `scan`: an object is deserialized from what flows in, and so gains [`Kinds::FILLED`].
-    Filled,
-    /// For `scan`: a part of an object. It has every kind if the object is [`Kinds::FILLED`].
-    Unpacked,
+    /// A join, except to `scan`.
+    Object(Operation),
 
     /// A known source. With no groups it is a written `@Tainted`.
     Source { slot: SlotIndex, groups: SourceGroups },
@@ -123,7 +134,19 @@ impl NodeKind {
         kind.slot_mut().copied()
     }
 
-    pub(crate) fn slot_mut(&mut self) -> Option<&mut SlotIndex> {
+    /// The same, or the slot of an operation.
+    pub fn any_slot(mut self) -> Option<SlotIndex> {
+        self.any_slot_mut().copied()
+    }
+
+    pub(crate) fn any_slot_mut(&mut self) -> Option<&mut SlotIndex> {
+        match self {
+            NodeKind::Object(operation) => operation.slot_mut(),
+            _ => self.slot_mut(),
+        }
+    }
+
+    fn slot_mut(&mut self) -> Option<&mut SlotIndex> {
         use NodeKind::*;
         match self {
             Step(slot) | Unknown(slot) | Read(slot) | Changed(slot) | Write(slot)
@@ -131,7 +154,7 @@ impl NodeKind {
             Sink(slot) | Source { slot, .. } | Outcome { slot, .. } | Argument { slot, .. } => {
                 Some(slot)
             }
-            Join | Guarded { .. } | Decoded | Filled | Unpacked | Throw(_) | Catch => None,
+            Join | Guarded { .. } | Decoded | Object(_) | Throw(_) | Catch => None,
         }
     }
 
@@ -149,6 +172,15 @@ impl NodeKind {
     pub fn gives(self) -> bool {
         use NodeKind::*;
         matches!(self, Source { .. } | Unknown(_) | Read(_) | Changed(_) | Outcome { .. } | Catch)
+    }
+
+    /// The same for any verb.
+    pub(crate) fn may_give(self) -> bool {
+        self.gives() || matches!(self, NodeKind::Object(operation) if operation.gives())
+    }
+
+    pub(crate) fn may_take(self) -> bool {
+        self.takes() || matches!(self, NodeKind::Object(operation) if operation.takes())
     }
 
     /// Whether taint ends here. No edge leaves such a node, and each edge into it has a site.
@@ -243,6 +275,9 @@ pub struct Call {
     pub method: MethodId,
     /// The static class of the receiver, if the call can reach an override.
     pub dispatch: Option<Name>,
+    /// The static class of the receiver, and whether that is `this`.
+    pub receiver: Option<Name>,
+    pub is_on_this: bool,
     /// The first of [`Summary::handlers`] to try for what it throws.
     pub handler: Option<u32>,
     pub pos: Pos,
@@ -281,6 +316,11 @@ impl Summary {
 impl FileSummary {
     pub fn slot(&self, index: SlotIndex) -> &SlotInfo {
         &self.slots[index as usize]
+    }
+
+    /// `None` stands for any.
+    pub fn name(&self, index: NameIndex) -> Option<Name> {
+        self.names.get(usize::from(index)).copied()
     }
 
     /// The method of each summary, in order, and then those that are only [`Self::implemented`].

@@ -53,6 +53,8 @@ pub fn add_findings(
             is_from_source: matches!(origin, NodeKind::Source { .. }),
             is_invariance: edge.is_back,
             sinks_behind: Vec::new(),
+            severity: graph.file.slot(slot).harm(kind),
+            origins: Vec::new(),
             member: summary.member,
             trace: path
                 .iter()

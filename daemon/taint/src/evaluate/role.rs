@@ -37,7 +37,7 @@ impl Role {
             Decoded => Role::Decoded,
             Join | Step(_) | Source { .. } | Write(_) | Change(_) | Sink(_) => Role::Join,
             // These mean more to `scan`.
-            Filled | Unpacked | Throw(_) | Catch => Role::Join,
+            Object(_) | Throw(_) | Catch => Role::Join,
         }
     }
 }

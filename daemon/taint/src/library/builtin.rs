@@ -19,6 +19,9 @@ static POSITIONS: LazyLock<FxHashMap<&str, usize>> = LazyLock::new(|| {
 });
 static MEMBER_NAMES: LazyLock<FxHashSet<&str>> =
     LazyLock::new(|| MEMBERS.iter().copied().collect());
+static PACKAGES: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
+    CLASSES.iter().filter_map(|class| Some(class.name.rsplit_once('.')?.0)).collect()
+});
 static READ: [OnceLock<Vec<ClassStub>>; CLASSES.len()] = [const { OnceLock::new() }; CLASSES.len()];
 
 pub fn stubs(class: Name) -> &'static [ClassStub] {
@@ -33,6 +36,10 @@ pub fn stubs(class: Name) -> &'static [ClassStub] {
 /// `None` for a class without a stub.
 pub fn fingerprint(class: Name) -> Option<u64> {
     POSITIONS.get(class.as_str()).map(|&position| CLASSES[position].fingerprint)
+}
+
+pub fn has_package(package: &str) -> bool {
+    PACKAGES.contains(package)
 }
 
 pub fn has_member(name: Name) -> bool {

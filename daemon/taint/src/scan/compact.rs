@@ -4,12 +4,11 @@
 
 use super::linked::GroupId;
 use super::port::Port;
-use super::transfer::Transfer;
 use crate::kind::{Kinds, SourceGroups};
+use crate::operation::Operation;
 use crate::qualifier::Qualifier;
 use crate::slot::{Declared, Part, Slot};
 use crate::summary::{Edge, FileSummary, Handler, Mode, NodeId, NodeKind, SlotIndex, Summary};
-use prefetch_index::prefetch_index;
 
 /// A way into a node.
 #[derive(Clone, Copy, Default)]
@@ -17,17 +16,15 @@ pub struct Link {
     pub to: NodeId,
     /// The kinds that pass, both the edge and what is written on the node's slot.
     pub kinds: Kinds,
-    /// The node is [`Action::Widen`] or [`Action::Guard`].
+    /// The node is [`Action::Decode`] or [`Action::Operate`].
     pub is_adjusted: bool,
+    /// The node is a guard, and what takes this link only decides what the guard lets through.
+    pub opens_guard: bool,
 }
 
 impl Link {
     pub fn open(to: NodeId) -> Link {
-        Link { to, kinds: Kinds::all(), is_adjusted: false }
-    }
-
-    pub fn to_guard(to: NodeId) -> Link {
-        Link { is_adjusted: true, ..Link::open(to) }
+        Link { to, kinds: Kinds::all(), is_adjusted: false, opens_guard: false }
     }
 }
 
@@ -35,21 +32,17 @@ impl Link {
 pub struct Node {
     first_link: u32,
     pub action: Action,
-    pub is_witness: bool,
     /// One of its edges leads to a demand.
     pub meets_demand: bool,
-    /// One of its edges puts something into an object that was read from a slot.
-    pub changes_object: bool,
 }
 
 /// What a node does with taint, besides passing it along its links. A `graph` is an index into the summaries.
 #[derive(Clone, Copy)]
 pub enum Action {
     None,
-    Widen(Transfer),
-    Guard {
-        witness: NodeId,
-    },
+    Decode,
+    Operate(Operation),
+    Guard,
     /// Leaves through a slot of the graph's own method.
     Return {
         graph: u32,
@@ -65,12 +58,10 @@ pub enum Action {
         call: u32,
         port: Port,
         is_late: bool,
-        is_in_try: bool,
     },
     /// Comes out of the call's result, if the sources have no code for the method.
     Bypass {
         call: u32,
-        is_late: bool,
     },
     Throw {
         graph: u32,
@@ -82,9 +73,7 @@ pub enum Action {
 pub struct Graph {
     pub first_node: NodeId,
     first_input: u32,
-    first_link: u32,
-    first_call: u32,
-    first_outcome: u32,
+    pub first_call: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -103,6 +92,8 @@ pub struct Reader {
     pub link: Link,
     /// It hears only of what is put into the object.
     pub is_of_changes: bool,
+    /// It reads a field of an object that is followed, and else only of shared objects.
+    pub is_load: bool,
 }
 
 #[derive(Default)]
@@ -113,7 +104,9 @@ pub struct Compact {
     pub handlers: Vec<Handler>,
     pub readers: Vec<Reader>,
     /// With no groups for a written `@Tainted`.
-    pub sources: Vec<(SourceGroups, Link)>,
+    pub sources: Vec<(SourceGroups, SlotIndex, Link)>,
+    /// Some node demands a value that is free of even a number from outside.
+    pub demands_general: bool,
     links: Vec<Link>,
     /// Sorted by port within each graph, and within each call.
     inputs: Vec<(Port, Link)>,
@@ -153,30 +146,32 @@ impl Compact {
         self.graphs.push(Graph {
             first_node: body.first_node,
             first_input: first_input as u32,
-            first_link: self.links.len() as u32,
             first_call: body.first_call,
-            first_outcome: self.outcomes.len() as u32,
         });
-        for (id, node) in body.summary.each_node().filter(|(_, node)| node.kind.gives()) {
-            let Some(slot) = node.kind.slot() else { continue };
+        for (id, node) in body.summary.each_node().filter(|(_, node)| node.kind.may_give()) {
+            let Some(slot) = node.kind.any_slot() else { continue };
             let (info, link) = (body.file.slot(slot), body.link(id, Kinds::all()));
             match node.kind {
                 NodeKind::Source { groups, .. } => {
-                    self.sources.push((groups, link));
+                    self.sources.push((groups, slot, link));
                     continue;
                 }
                 NodeKind::Unknown(_) => continue,
-                NodeKind::Outcome { call, .. } => outcomes.push((call, Port::of(info.slot), link)),
+                NodeKind::Outcome { call, .. }
+                | NodeKind::Object(Operation::Mutated { call, .. }) => {
+                    outcomes.push((call, Port::of(info.slot), link))
+                }
                 _ if body.owns(info.slot) => self.inputs.push((Port::of(info.slot), link)),
                 kind => {
                     let is_of_changes = matches!(kind, NodeKind::Changed(_));
-                    self.readers.push(Reader { slot, link, is_of_changes });
+                    let is_load = matches!(kind, NodeKind::Object(_));
+                    self.readers.push(Reader { slot, link, is_of_changes, is_load });
                 }
             }
             if info.declared == Declared::Written(Qualifier::Tainted)
                 && !is_back_flow(node.kind, info.slot)
             {
-                self.sources.push((SourceGroups::empty(), link));
+                self.sources.push((SourceGroups::empty(), slot, link));
             }
         }
         self.inputs[first_input..].sort_unstable_by_key(|(port, link)| (*port, link.to));
@@ -205,30 +200,26 @@ impl Compact {
     }
 
     fn add_nodes(&mut self, body: &Body) {
+        let mut witness_links = body.witness_links().into_iter().peekable();
         for (id, node) in body.summary.each_node() {
-            let first_link = self.links.len() as u32;
-            let (mut meets_demand, mut changes_object) = (false, false);
+            let (first_link, mut meets_demand) = (self.links.len() as u32, false);
             for edge in scanned_edges(body.summary, id) {
-                self.links.push(body.link(edge.to, edge.kinds));
+                let target = body.summary.kind(edge.to);
+                let opens_guard =
+                    matches!(target, NodeKind::Guarded { witness } if !body.is_pattern(witness));
+                if !matches!(target, NodeKind::Sink(_)) {
+                    self.links.push(Link { opens_guard, ..body.link(edge.to, edge.kinds) });
+                }
                 if edge.site != Edge::NO_SITE {
-                    let target = body.summary.kind(edge.to);
-                    meets_demand |= !passes(body.file, target).is_all();
-                    changes_object |= changed_by(body.file, target).is_some();
+                    let demanded = !passes(body.file, target);
+                    meets_demand |= !demanded.is_empty();
+                    self.demands_general |= demanded.contains(Kinds::GENERAL);
                 }
             }
-            let action = body.action(node.kind);
-            self.nodes.push(Node {
-                first_link,
-                action,
-                is_witness: false,
-                meets_demand,
-                changes_object,
-            });
-        }
-        for node in &body.summary.nodes {
-            if let NodeKind::Guarded { witness } = node.kind {
-                self.nodes[(body.first_node + witness) as usize].is_witness = true;
+            while let Some((_, link)) = witness_links.next_if(|(witness, _)| *witness == id) {
+                self.links.push(link);
             }
+            self.nodes.push(Node { first_link, action: body.action(node.kind), meets_demand });
         }
     }
 
@@ -253,31 +244,6 @@ impl Compact {
 
     fn all_outcomes(&self, call: u32) -> &[(Port, Link)] {
         part(&self.outcomes, &self.calls, call, |call| call.first_outcome)
-    }
-
-    /// Begins to load what a visit to the node reads.
-    pub fn prefetch_parts_of(&self, node: NodeId) {
-        let node = &self.nodes[node as usize];
-        match node.action {
-            Action::Enter { call, .. } => prefetch_index(&self.calls, call as usize),
-            _ => prefetch_index(&self.links, node.first_link as usize),
-        }
-    }
-
-    /// Begins to load the start of a graph, which for most is all of it.
-    pub fn prefetch_graph(&self, graph: u32) {
-        fn lines<T>(items: &[T], first: u32, count: usize) {
-            const LINE_BYTES: usize = 64;
-            (0..count).for_each(|line| {
-                prefetch_index(items, first as usize + line * LINE_BYTES / size_of::<T>())
-            });
-        }
-        let graph = &self.graphs[graph as usize];
-        lines(&self.inputs, graph.first_input, 1);
-        lines(&self.nodes, graph.first_node, 6);
-        lines(&self.links, graph.first_link, 3);
-        lines(&self.calls, graph.first_call, 2);
-        lines(&self.outcomes, graph.first_outcome, 2);
     }
 
     /// The summary that a node is from, and its number there.
@@ -327,31 +293,58 @@ impl Body<'_> {
         Link {
             to: self.first_node + to,
             kinds: kinds & passes(self.file, kind),
-            is_adjusted: Transfer::of_node(kind).is_some()
-                || matches!(kind, NodeKind::Guarded { .. }),
+            is_adjusted: matches!(kind, NodeKind::Decoded | NodeKind::Object(_)),
+            opens_guard: false,
         }
     }
 
     fn action(&self, kind: NodeKind) -> Action {
         let graph = self.graph;
         match kind {
-            NodeKind::Guarded { witness } => Action::Guard { witness: self.first_node + witness },
+            NodeKind::Guarded { .. } => Action::Guard,
+            NodeKind::Decoded => Action::Decode,
+            NodeKind::Object(Operation::OverwriteBy { call }) => {
+                Action::Operate(Operation::OverwriteBy { call: self.first_call + call })
+            }
+            NodeKind::Object(operation) => Action::Operate(operation),
             NodeKind::Write(index) | NodeKind::Change(index) => match self.file.slot(index).slot {
                 slot if self.owns(slot) => Action::Return { graph, port: Port::of(slot) },
                 slot if slot.method().is_some() => Action::Answer(index),
                 _ => Action::Store { slot: index, is_change: matches!(kind, NodeKind::Change(_)) },
             },
             NodeKind::Argument { call, slot, is_late } => {
-                let is_in_try = self.summary.calls[call as usize].handler.is_some();
                 let (call, slot) = (self.first_call + call, self.file.slot(slot).slot);
                 match slot.part {
-                    Part::Inputs => Action::Bypass { call, is_late },
-                    _ => Action::Enter { call, port: Port::of(slot), is_late, is_in_try },
+                    Part::Inputs => Action::Bypass { call },
+                    _ => Action::Enter { call, port: Port::of(slot), is_late },
                 }
             }
             NodeKind::Throw(exception) => Action::Throw { graph, exception },
-            _ => Transfer::of_node(kind).map_or(Action::None, Action::Widen),
+            _ => Action::None,
         }
+    }
+
+    /// A guarded value is no more tainted than the witness, so what comes out is the witness's taint, as far
+    /// as the value has any. That way it is judged at each call, with that call's witness. A pattern's
+    /// witness is no data, though, but only says which kinds pass.
+    fn is_pattern(&self, witness: NodeId) -> bool {
+        let slot = self.summary.kind(witness).slot();
+        slot.is_some_and(|slot| self.file.slot(slot).slot.part == Part::Pattern)
+    }
+
+    /// The links from witnesses to their guards, sorted.
+    fn witness_links(&self) -> Vec<(NodeId, Link)> {
+        let scanned = self.summary.edges.iter().filter(|edge| edge.mode.contains(Mode::SCAN));
+        let link = |edge: &Edge| match self.summary.kind(edge.to) {
+            NodeKind::Guarded { witness } => {
+                let opens_guard = self.is_pattern(witness);
+                Some((witness, Link { opens_guard, ..self.link(edge.to, edge.kinds) }))
+            }
+            _ => None,
+        };
+        let mut links: Vec<_> = scanned.filter_map(link).collect();
+        links.sort_by_key(|(witness, _)| *witness);
+        links
     }
 }
 
@@ -361,20 +354,9 @@ pub fn scanned_edges(summary: &Summary, node: NodeId) -> impl Iterator<Item = &E
 
 /// The kinds that get past what is written on a node's slot.
 pub fn passes(file: &FileSummary, kind: NodeKind) -> Kinds {
-    match kind.slot().map(|slot| file.slot(slot).declared) {
+    match kind.any_slot().map(|slot| file.slot(slot).declared) {
         Some(Declared::Written(qualifier)) => !qualifier.safe_for(),
         _ => Kinds::all(),
-    }
-}
-
-/// The slot from which an object was read, if the node puts something into that object.
-pub fn changed_by(file: &FileSummary, kind: NodeKind) -> Option<Slot> {
-    match kind {
-        NodeKind::Change(slot) => Some(file.slot(slot).slot),
-        NodeKind::Argument { slot, .. } => {
-            Some(file.slot(slot).slot).filter(|slot| slot.part == Part::Result)
-        }
-        _ => None,
     }
 }
 
@@ -382,6 +364,7 @@ pub fn changed_by(file: &FileSummary, kind: NodeKind) -> Option<Slot> {
 pub fn is_back_flow(kind: NodeKind, slot: Slot) -> bool {
     match kind {
         NodeKind::Changed(_) => true,
+        NodeKind::Object(operation) => !matches!(operation, Operation::Load { .. }),
         NodeKind::Outcome { .. } => slot.part != Part::Result,
         _ => false,
     }

@@ -1,39 +1,42 @@
 //! Where taint passed from one graph to others in the last scan.
 
-use super::linked::{GroupId, MethodNumber, Numbers};
-use super::port::{Port, SlotKey, key};
-use super::questions::Gate;
-use crate::kind::Kinds;
+use super::port::{SlotKey, key};
 use crate::slot::Slot;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use tainttyper_java::info::MethodId;
 
-/// These are the scan's own tables, of which only the keys still matter.
+/// It lists what taint tried, whether or not anything was there to take it.
+#[derive(Default)]
 pub struct Footprint {
-    pub gates: FxHashMap<(GroupId, Port), Gate>,
-    pub stored: FxHashMap<SlotKey, [Kinds; 2]>,
-    pub returned: FxHashSet<(MethodNumber, Port)>,
-    /// By lambdas.
-    pub answered: FxHashSet<Slot>,
-    /// By method.
-    pub throwing: Vec<bool>,
+    /// The ports that it entered, and the slots that it was stored in.
+    pub put_into: FxHashSet<SlotKey>,
+    /// The ports by which it left for any caller.
+    pub left_by: FxHashSet<SlotKey>,
+    /// The methods that it left in an exception, for any caller.
+    pub throwing: FxHashSet<MethodId>,
 }
 
 impl Footprint {
-    pub fn is_put_into(&self, numbers: &Numbers, slot: Slot) -> bool {
-        let Some(method) = slot.method() else { return self.stored.contains_key(&key(slot)) };
-        let mut gates = numbers.groups_calling(method).iter().map(|&group| (group, Port::of(slot)));
-        gates.any(|gate| self.gates.contains_key(&gate))
+    pub fn add(&mut self, other: Footprint) {
+        self.put_into.extend(other.put_into);
+        self.left_by.extend(other.left_by);
+        self.throwing.extend(other.throwing);
     }
 
-    pub fn leaves_by(&self, numbers: &Numbers, slot: Slot) -> bool {
-        let number = slot.method().and_then(|method| numbers.methods.get(&method));
-        number.is_some_and(|&number| self.returned.contains(&(number, Port::of(slot))))
-            || self.answered.contains(&slot)
+    pub fn is_put_into(&self, slot: Slot) -> bool {
+        self.put_into.contains(&key(slot))
     }
 
-    pub fn throws(&self, numbers: &Numbers, method: MethodId) -> bool {
-        let number = numbers.methods.get(&method);
-        number.and_then(|&number| self.throwing.get(number as usize)) == Some(&true)
+    pub fn leaves_by(&self, slot: Slot) -> bool {
+        self.left_by.contains(&key(slot))
+    }
+
+    /// The methods whose callers matter, even those that do nothing with what comes back.
+    pub fn left_methods(&self) -> FxHashSet<MethodId> {
+        self.left_by
+            .iter()
+            .map(|(method, _)| *method)
+            .chain(self.throwing.iter().copied())
+            .collect()
     }
 }

@@ -67,6 +67,11 @@ impl Linked {
         self.files[index as usize] = self.numbers.link(summary, Compact::new(summary));
     }
 
+    /// Unless it does, there is no need to follow numbers once they are text.
+    pub fn demands_general(&self) -> bool {
+        self.files.iter().any(|file| file.compact.demands_general)
+    }
+
     /// Roughly the bytes that it holds.
     pub fn heap_size(&self) -> usize {
         const PER_NUMBER: usize = 64;

@@ -1,46 +1,73 @@
 //! `scan`: follows known sources through the whole program to sinks.
 //!
-//! Taint goes up from a source to every caller, then down into callees. It comes back out of a callee only
-//! by way of what that callee does to its own arguments ([`questions`]), so one caller's taint never reaches
-//! another.
+//! Each file is made [`compact`] and [`linked`] once, and kept through edits of the others. Then taint is
+//! [`spread`], as a [`path`] within each value that it reaches: up from a source to every caller, and down
+//! into callees, from which it comes back only to the calls that passed it. That gives a set of [`states`].
+//! Those that lead to a demand form the [`web`], in which [`flaws`], their [`origins`] and each [`trace`] are found.
 //!
-//! Each file is made [`compact`] and [`linked`] once, and kept through edits of the others. Which of several
-//! equally short traces is shown follows from the order of all steps, so taint spreads on one thread.
+//! Nothing in a result depends on the order of work.
 
 mod compact;
-mod flights;
+mod flaws;
 mod footprint;
+mod hierarchy;
 mod linked;
+mod objects;
+mod origins;
+mod path;
 mod port;
 mod program;
-mod propagate;
-mod questions;
 mod report;
 mod rescan;
+mod search;
+mod spread;
+mod states;
+mod trace;
 mod transfer;
+mod web;
 
 pub use rescan::Rescan;
 
 use crate::finding::Finding;
-use crate::kind::SourceGroups;
+use crate::kind::{Kinds, SourceGroups};
 use crate::options::Enabled;
+use crate::severity::Severity;
+use crate::slot::Part;
 use crate::summary::FileSummary;
 use footprint::Footprint;
 use linked::Linked;
 use program::Program;
-use propagate::Propagation;
+use spread::Seed;
+use web::Web;
 
 fn scan(linked: &Linked, files: &[&FileSummary], enabled: Enabled) -> (Vec<Finding>, Footprint) {
     let program = Program::new(linked, files);
-    let all = Propagation::run(&program, enabled);
-    let (mut findings, footprint) = (report::findings(&all), all.into_footprint());
-    // Copying a file to a response's byte stream is a download, not a page.
-    if enabled.sources.contains(SourceGroups::FILE) && findings.iter().any(report::is_download) {
-        let others = Enabled { sources: enabled.sources - SourceGroups::FILE, ..enabled };
-        let mut from_others = report::findings(&Propagation::run(&program, others));
-        from_others.retain(report::is_download);
-        findings.retain(|finding| !report::is_download(finding));
-        findings.append(&mut from_others);
+    let mut possible = enabled.taint();
+    possible.set(Kinds::GENERAL, linked.demands_general());
+    // Local sources are followed on their own, so that a base from the settings can still guard a request.
+    let follow = |is_local| {
+        let mut spread = spread::spread(&program, possible, &seeds(&program, enabled, is_local));
+        let footprint = std::mem::take(&mut spread.footprint);
+        (report::flows(&Web::new(&program, spread)), footprint)
+    };
+    let ((outside, mut footprint), (local, more)) = rayon::join(|| follow(false), || follow(true));
+    footprint.add(more);
+    (report::findings(outside.into_iter().chain(local)), footprint)
+}
+
+fn seeds(program: &Program, enabled: Enabled, is_local: bool) -> Vec<Seed> {
+    let mut seeds = Vec::new();
+    for (index, file) in (0..).zip(&program.files) {
+        for &(groups, slot, link) in &file.compact.sources {
+            let info = file.summary.slot(slot);
+            let written = groups.is_empty().then_some(SourceGroups::empty());
+            for group in (groups & enabled.sources).iter().chain(written) {
+                let severity = info.severity.unwrap_or(group.severity());
+                if (severity == Severity::Low) == is_local || info.slot.part == Part::Pattern {
+                    seeds.push(Seed { file: index, link, group, severity });
+                }
+            }
+        }
     }
-    (findings, footprint)
+    seeds
 }

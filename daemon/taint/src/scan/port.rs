@@ -1,6 +1,7 @@
 //! The ways into and out of a method, as numbers that are quick to compare.
 
 use crate::slot::{Part, Slot};
+use crate::summary::Summary;
 use tainttyper_java::info::MethodId;
 
 /// A slot of a method, apart from the method. The ports of one part are ordered by position.
@@ -8,11 +9,13 @@ use tainttyper_java::info::MethodId;
 pub struct Port(u32);
 
 impl Port {
+    pub const RECEIVER: Port = Port::new(Part::Receiver, 0);
+
     pub fn of(slot: Slot) -> Port {
         Port::new(slot.part, slot.position)
     }
 
-    pub fn new(part: Part, position: u16) -> Port {
+    pub const fn new(part: Part, position: u16) -> Port {
         let (variant, index): (u32, u8) = match part {
             Part::Field => (0, 0),
             Part::Function => (1, 0),
@@ -32,8 +35,17 @@ impl Port {
             Part::Tested(index, true) => (15, index),
             Part::Thrown => (16, 0),
             Part::Local => (17, 0),
+            Part::Outer => (18, 0),
         };
-        Port(variant << 24 | u32::from(index) << 16 | u32::from(position))
+        Port(variant << 24 | (index as u32) << 16 | position as u32)
+    }
+
+    /// Whether it is the receiver of this graph, or a parameter of an annotated class.
+    pub fn holds_object(self, summary: &Summary) -> bool {
+        let index = (self.0 >> 16) as u8;
+        let is_object =
+            summary.object_params.checked_shr(index.into()).is_some_and(|it| it & 1 == 1);
+        self == Port::RECEIVER || (is_object && self == Port::new(Part::Param(index), 0))
     }
 }
 

@@ -1,10 +1,12 @@
 //! All files as one program: which graphs a call enters, who calls each graph, and who reads each slot.
 
-use super::compact::{Compact, Link};
+use super::compact::{self, Compact, Link};
+use super::hierarchy::Hierarchy;
 use super::linked::{GroupId, Linked, MethodNumber};
 use super::port::{ExceptionId, SlotKey};
 use crate::lists::Lists;
-use crate::summary::{FileSummary, NodeId, Summary};
+use crate::slot::Slot;
+use crate::summary::{Call, FileSummary, NodeId, Summary};
 use smallvec::SmallVec;
 
 /// A graph's number within the program.
@@ -22,11 +24,9 @@ pub struct File<'a> {
     pub methods: &'a [MethodNumber],
     pub exceptions: &'a [ExceptionId],
     pub first_graph: GraphId,
-    /// The number of nodes in the files before it.
-    first_node: usize,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct GraphRef {
     pub file: u32,
     pub graph: u32,
@@ -37,7 +37,6 @@ pub struct Caller {
     pub file: u32,
     pub call: u32,
     pub graph: GraphId,
-    pub is_in_try: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -45,17 +44,17 @@ pub struct Reader {
     pub file: u32,
     pub link: Link,
     pub is_of_changes: bool,
+    pub is_load: bool,
 }
 
 pub struct Program<'a> {
     pub linked: &'a Linked,
     pub files: Vec<File<'a>>,
-    pub node_count: usize,
-    pub graph_count: usize,
+    pub hierarchy: Hierarchy<'a>,
     /// By group: the method's body, and the bridges to the overrides that the group can reach.
     pub targets: Lists<GraphRef>,
     /// By graph: the groups that can enter it.
-    pub entering: Lists<GroupId>,
+    entering: Lists<GroupId>,
     /// By group.
     pub callers: Lists<Caller>,
     readers: Lists<Reader>,
@@ -65,7 +64,7 @@ pub struct Program<'a> {
 
 impl<'a> Program<'a> {
     pub fn new(linked: &'a Linked, summaries: &[&'a FileSummary]) -> Program<'a> {
-        let (mut node_count, mut graph_count) = (0, 0);
+        let mut graph_count = 0;
         let mut has_code = vec![false; linked.numbers.methods.len()];
         let mut files = Vec::with_capacity(summaries.len());
         for (file, &summary) in linked.files.iter().zip(summaries) {
@@ -75,36 +74,53 @@ impl<'a> Program<'a> {
                 methods: &file.methods,
                 exceptions: &file.exceptions,
                 first_graph: graph_count as GraphId,
-                first_node: node_count,
             });
-            node_count += file.compact.nodes.len();
             graph_count += file.compact.graphs.len();
             file.methods.iter().for_each(|&method| has_code[method as usize] = true);
         }
-        let ((targets, entering), (callers, readers)) = rayon::join(
-            || dispatch(linked, &files, graph_count),
+        let (((targets, entering), hierarchy), (callers, readers)) = rayon::join(
+            || (dispatch(linked, &files, graph_count), Hierarchy::new(summaries)),
             || (callers(linked, &files), readers(linked)),
         );
-        Program {
-            linked,
-            files,
-            node_count,
-            graph_count,
-            targets,
-            entering,
-            callers,
-            readers,
-            has_code,
-        }
+        Program { linked, files, hierarchy, targets, entering, callers, readers, has_code }
     }
 
     pub fn file(&self, index: u32) -> &File<'a> {
         &self.files[index as usize]
     }
 
-    /// The node's number within the program.
-    pub fn number(&self, node: NodeRef) -> usize {
-        self.file(node.file).first_node + node.node as usize
+    pub fn summary(&self, graph: GraphRef) -> &'a Summary {
+        &self.file(graph.file).summary.summaries[graph.graph as usize]
+    }
+
+    pub fn call(&self, caller: &Caller) -> &'a Call {
+        let file = self.file(caller.file);
+        let graph = (caller.graph - file.first_graph) as usize;
+        let index = caller.call - file.compact.graphs[graph].first_call;
+        &file.summary.summaries[graph].calls[index as usize]
+    }
+
+    /// The groups of calls that can enter a graph.
+    pub fn entering(&self, graph: GraphRef) -> &[GroupId] {
+        self.entering.get(self.file(graph.file).first_graph + graph.graph)
+    }
+
+    /// Whether code outside the sources calls a graph, with objects that outlive the call.
+    pub fn is_root(&self, graph: GraphRef) -> bool {
+        let summary = self.summary(graph);
+        if summary.bridge.is_some() {
+            return !self.hierarchy.declares(summary.method.class);
+        }
+        let own = self.file(graph.file).first_graph + graph.graph;
+        let callers = |graph| self.entering.get(graph).iter().flat_map(|&it| self.callers.get(it));
+        let is_called_by = |caller: &Caller| {
+            let file = self.file(caller.file);
+            match file.summary.summaries[(caller.graph - file.first_graph) as usize].bridge {
+                Some(_) => callers(caller.graph).any(|outer| outer.graph != own),
+                None => caller.graph != own,
+            }
+        };
+        summary.is_handler || !callers(own).any(is_called_by)
     }
 
     /// The summary that a node is from, and its number there.
@@ -112,6 +128,14 @@ impl<'a> Program<'a> {
         let file = self.file(node.file);
         let (graph, node) = file.compact.origin(node.node);
         (&file.summary.summaries[graph], node)
+    }
+
+    /// Whether the method of these calls has no override, and assigns to the field on every path.
+    pub fn always_assigns(&self, group: GroupId, field: Slot) -> bool {
+        let [only] = *self.targets.get(group) else { return false };
+        let summary = self.summary(only);
+        summary.bridge.is_none()
+            && self.file(only.file).summary.setters.contains(&(summary.method, field))
     }
 
     pub fn has_code_for(&self, group: GroupId) -> bool {
@@ -181,15 +205,13 @@ fn dispatch(
     )
 }
 
-// The order of callers and of readers decides between traces of equal length.
-
 fn callers(linked: &Linked, files: &[File]) -> Lists<Caller> {
     Lists::new(linked.numbers.groups.len(), || {
-        files.iter().enumerate().rev().flat_map(|(index, file)| {
-            let calls = file.compact.calls.iter().enumerate().rev();
+        files.iter().enumerate().flat_map(|(index, file)| {
+            let calls = file.compact.calls.iter().enumerate();
             calls.map(move |(number, call)| {
-                let (graph, is_in_try) = (file.first_graph + call.graph, call.handler.is_some());
-                (call.group, Caller { file: index as u32, call: number as u32, graph, is_in_try })
+                let graph = file.first_graph + call.graph;
+                (call.group, Caller { file: index as u32, call: number as u32, graph })
             })
         })
     })
@@ -197,10 +219,10 @@ fn callers(linked: &Linked, files: &[File]) -> Lists<Caller> {
 
 fn readers(linked: &Linked) -> Lists<Reader> {
     Lists::new(linked.numbers.slots.len(), || {
-        linked.files.iter().enumerate().rev().flat_map(|(index, file)| {
-            file.compact.readers.iter().zip(&file.slots).rev().map(move |(reader, &slot)| {
-                let (link, is_of_changes) = (reader.link, reader.is_of_changes);
-                (slot, Reader { file: index as u32, link, is_of_changes })
+        linked.files.iter().enumerate().flat_map(|(index, file)| {
+            file.compact.readers.iter().zip(&file.slots).map(move |(reader, &slot)| {
+                let compact::Reader { link, is_of_changes, is_load, .. } = *reader;
+                (slot, Reader { file: index as u32, link, is_of_changes, is_load })
             })
         })
     })

@@ -1,63 +1,73 @@
 //! What a way through the code does to any taint at once.
 
 use crate::kind::Kinds;
-use crate::summary::NodeKind;
 
-/// What becomes of some taint on a way through the code.
-#[derive(Clone, Copy, Default, PartialEq)]
+/// What becomes of the kinds of some taint.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Passage {
+    pub kept: Kinds,
+    /// What comes out if any text goes in, as after decoding.
+    pub of_text: Kinds,
+}
+
+impl Passage {
+    const ALL: Passage = Passage { kept: Kinds::NAMED, of_text: Kinds::empty() };
+
+    fn apply(self, kinds: Kinds) -> Kinds {
+        (kinds & self.kept) | when(kinds.is_text(), self.of_text)
+    }
+
+    fn then(self, next: Passage) -> Passage {
+        Passage {
+            kept: self.kept & next.kept,
+            of_text: next.apply(self.of_text) | when(self.kept.is_text(), next.of_text),
+        }
+    }
+
+    fn or(self, other: Passage) -> Passage {
+        Passage { kept: self.kept | other.kept, of_text: self.of_text | other.of_text }
+    }
+
+    fn only(self, kinds: Kinds) -> Passage {
+        Passage { kept: self.kept & kinds, of_text: self.of_text & kinds }
+    }
+}
+
+/// The passage by any way, and by those ways on which no step is a guess.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Transfer {
-    kept: Kinds,
-    /// What comes out if any text goes in, and if a filled object does.
-    of_text: Kinds,
-    of_filled: Kinds,
+    pub any: Passage,
+    pub sure: Passage,
 }
 
 impl Transfer {
-    pub const ALL: Transfer =
-        Transfer { kept: Kinds::all(), of_text: Kinds::empty(), of_filled: Kinds::empty() };
-
-    /// That of a node which adds kinds.
-    pub fn of_node(kind: NodeKind) -> Option<Transfer> {
-        match kind {
-            NodeKind::Decoded => Some(Transfer { of_text: Kinds::NAMED, ..Transfer::ALL }),
-            NodeKind::Filled => Some(Transfer { of_text: Kinds::FILLED, ..Transfer::ALL }),
-            NodeKind::Unpacked => Some(Transfer { of_filled: Kinds::NAMED, ..Transfer::ALL }),
-            _ => None,
-        }
-    }
-
-    pub fn apply(self, kinds: Kinds) -> Kinds {
-        (kinds & self.kept)
-            | when(kinds.is_text(), self.of_text)
-            | when(kinds.contains(Kinds::FILLED), self.of_filled)
-    }
+    pub const ALL: Transfer = Transfer { any: Passage::ALL, sure: Passage::ALL };
 
     pub fn then(self, next: Transfer) -> Transfer {
-        Transfer {
-            kept: self.kept & next.kept,
-            of_text: next.apply(self.of_text) | when(self.kept.is_text(), next.of_text),
-            of_filled: next.apply(self.of_filled)
-                | when(self.kept.contains(Kinds::FILLED), next.of_filled),
-        }
+        Transfer { any: self.any.then(next.any), sure: self.sure.then(next.sure) }
     }
 
-    fn combined(self, other: Transfer, combine: impl Fn(Kinds, Kinds) -> Kinds) -> Transfer {
-        Transfer {
-            kept: combine(self.kept, other.kept),
-            of_text: combine(self.of_text, other.of_text),
-            of_filled: combine(self.of_filled, other.of_filled),
-        }
+    pub fn or(self, other: Transfer) -> Transfer {
+        Transfer { any: self.any.or(other.any), sure: self.sure.or(other.sure) }
     }
 
     pub fn only(self, kinds: Kinds) -> Transfer {
-        self.combined(self, |own, _| own & kinds)
+        Transfer { any: self.any.only(kinds), sure: self.sure.only(kinds) }
     }
 
-    /// Adds to this, and gives what is new.
-    pub fn grow(&mut self, more: Transfer) -> Option<Transfer> {
-        let new = more.combined(*self, Kinds::difference);
-        *self = self.combined(more, Kinds::union);
-        (new != Transfer::default()).then_some(new)
+    /// Afterwards any text is unfit for all these kinds again.
+    pub fn decoded(self, kinds: Kinds) -> Transfer {
+        let passage = Passage { of_text: kinds, ..Passage::ALL };
+        self.then(Transfer { any: passage, sure: passage })
+    }
+
+    pub fn guessed(self) -> Transfer {
+        Transfer { sure: Passage::default(), ..self }
+    }
+
+    /// All that can come out.
+    pub fn kinds(self) -> Kinds {
+        self.any.kept | self.any.of_text
     }
 }
 

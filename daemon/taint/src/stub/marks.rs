@@ -63,7 +63,8 @@ const MARKS: [(&str, Mark); 30] = [
 
 /// Other tools have annotations within a letter of these, such as `@Inject` and `@SetHeader`, so only an import
 /// shows that such a name is a slip.
-const ROLES: [(&str, Mark); 9] = [
+const ROLES: [(&str, Mark); 10] = [
+    ("EntryName", Mark::Value(ValueMarks::ENTRY_NAME)),
     ("SetsContentType", Mark::ParamRole(Role::SetsContentType(0, None))),
     ("SetsHeader", Mark::ParamRole(Role::SetsHeader(0))),
     ("Asserted", Mark::ParamRole(Role::Asserts(0))),

@@ -4,7 +4,7 @@ use super::invocation::{Invocation, Operand, Operands, Style};
 use super::variables::bind_method_variables;
 use super::{Caller, call_result};
 use crate::kind::SourceGroups;
-use crate::lower::declarations::{Callee, Declaration, KNOWN, plain_slot};
+use crate::lower::declarations::{Callee, Declaration, KNOWN, Traits, plain_slot};
 use crate::lower::flow::{Access, Bindings, Filter, Flows, Place, Put, Shape, Value};
 use crate::qualifier::Qualifier;
 use crate::slot::Part;
@@ -20,7 +20,7 @@ pub(super) fn annotated_call(
     let (method, pos) = (callee.method(), invocation.pos);
     let flows = caller.flows();
     let decls = flows.decls();
-    let call = flows.open_call(callee, invocation.dispatched(), pos);
+    let call = invocation.open(flows, callee);
     // An entity that a generated repository finds by a tainted key is not tainted by that.
     if !callee.has_body()
         && method.result.ty != Type::Void
@@ -59,6 +59,12 @@ pub(super) fn annotated_call(
         gathered = is_element.then_some(param);
         let target = if is_element { caller.flows().element(param) } else { param };
         pass(caller, operand, target);
+    }
+    if let Some(receiver) = invocation.receiver
+        && invocation.args.iter().any(|arg| !arg.shape.is(Traits::FIXED))
+    {
+        let top = Declaration::receiver(callee.id, method, &callee.this_type).top;
+        caller.flows().pass_later_receiver(call, top, receiver.shape, receiver.pos);
     }
     let result = Declaration::result(callee.id, method);
     caller.may_throw();
@@ -118,8 +124,7 @@ fn constructed(flows: &mut Flows, result: &Declaration, invocation: &Invocation)
 /// Lets `scan` into the code that the sources have for a call which `check` takes for a library's.
 /// Gives what that code returns.
 pub(super) fn scan_call(flows: &mut Flows, callee: &Callee, invocation: &Invocation) -> Value {
-    let (method, call) =
-        (callee.method(), flows.open_call(callee, invocation.dispatched(), invocation.pos));
+    let (method, call) = (callee.method(), invocation.open(flows, callee));
     if let Some(receiver) = invocation.receiver {
         flows.scan_receiver(callee, call, (receiver.shape, receiver.pos, receiver.rule));
     }
@@ -156,5 +161,5 @@ pub fn stringified(caller: &mut dyn Caller, shape: Shape, pos: Pos) -> Value {
             };
         text = caller.flows().join(text, returned);
     }
-    if shape.can_be_filled() { caller.flows().filtered(text, Filter::TEXT) } else { text }
+    if shape.is_plain_text() { text } else { caller.flows().filtered(text, Filter::TEXT) }
 }

@@ -1,6 +1,7 @@
 //! The operands of a call.
 
-use crate::lower::flow::Shape;
+use crate::lower::declarations::Callee;
+use crate::lower::flow::{Flows, Shape};
 use crate::summary::Rule;
 use smallvec::SmallVec;
 use tainttyper_java::info::DeclaredType;
@@ -74,9 +75,10 @@ impl<'t> Invocation<'t> {
         }
     }
 
-    /// The object that decides which override runs.
-    pub(super) fn dispatched(&self) -> Option<Shape> {
-        self.receiver.filter(|_| self.style == Style::Virtual).map(|receiver| receiver.shape)
+    /// Numbers it as a call of this method.
+    pub(super) fn open(&self, flows: &mut Flows, callee: &Callee) -> u32 {
+        let receiver = self.receiver.map(|receiver| receiver.shape);
+        flows.open_call(callee, receiver, self.style == Style::Virtual, self.pos)
     }
 
     /// The parameter that an argument is for, and whether it is one element of a variable-arity one.

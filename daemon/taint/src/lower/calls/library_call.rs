@@ -1,6 +1,8 @@
 //! Calls of library code: what they are given, and which of it goes into type variables and sinks.
 
 use super::annotated_call::{scan_call, stringified};
+use super::entries::with_entries_apart;
+use super::escapes::expose_callbacks;
 use super::invocation::{Invocation, Operand, Style};
 use super::library_effects::{apply_effects, note_deserialization, use_keyed_store, with_aliases};
 use super::library_result::library_result;
@@ -9,6 +11,7 @@ use super::{Caller, call_result};
 use crate::lower::declarations::{Callee, Declarations, KNOWN, Traits, plain_slot, reads_objects};
 use crate::lower::flow::{Bindings, Filter, Flows, Place, Put, Shape, Value};
 use crate::model::{MethodModel, ValueMarks, ValueModel};
+use crate::operation::Operation;
 use crate::qualifier::Qualifier;
 use crate::slot::{Part, Slot, SlotInfo};
 use crate::summary::{NodeId, NodeKind};
@@ -54,6 +57,14 @@ impl<'m> LibraryMethod<'m> {
 
     pub(super) fn result_model(&self) -> &'m ValueModel {
         self.model.map_or(&UNMODELLED, |model| &model.result)
+    }
+
+    /// Whether nothing but the library default says what it does. A library that has built-in stubs was read
+    /// for the methods that depart from that.
+    fn is_guessed(&self, decls: &Declarations) -> bool {
+        self.model.is_none()
+            && !decls.library.describes(self.class)
+            && !(self.callee.is_some() && decls.library.knows_package_of(self.class))
     }
 
     pub(super) fn is_constructor(&self) -> bool {
@@ -123,6 +134,8 @@ fn polymorphic_call(
     invocation: &Invocation,
 ) -> Shape {
     let decls = caller.flows().decls();
+    let keyed = with_entries_apart(caller, method, invocation);
+    let invocation = keyed.as_ref().unwrap_or(invocation);
     let result_traits = decls.form(invocation.result).1;
     let inputs = inputs(caller, method, invocation, result_traits.contains(Traits::NUMBER));
     let flows = caller.flows();
@@ -170,11 +183,16 @@ fn polymorphic_call(
     let from_sources = overrides_in_sources(flows, method, invocation);
     let loaded = use_keyed_store(caller, &inputs, invocation);
     let flows = caller.flows();
-    let scanned = flows.join(from_sources, loaded);
+    let scanned = flows.either(Place::Value(from_sources), loaded.unwrap_or(Place::CLEAN));
+    expose_callbacks(flows, method, &inputs);
     if *invocation.result == Type::Void {
         return Shape::null();
     }
     let mut passed = Some(poly);
+    if method.is_guessed(decls) {
+        let guess = Operation::Guess(flows.slot(method.slot(Part::Result)));
+        passed = flows.through(passed, NodeKind::Object(guess), invocation.pos, Filter::ALL);
+    }
     if method.model.is_some_and(|model| model.decodes) {
         passed = flows.through(passed, NodeKind::Decoded, invocation.pos, Filter::ALL);
     }
@@ -186,13 +204,12 @@ fn polymorphic_call(
     if makes_objects(method) {
         result = flows.map_places(result, &mut |flows, part| {
             let value = if part.can_be_filled() { flows.read(part.place) } else { None };
-            let filled = flows.filled(value);
+            let filled = flows.filled(value, part);
             flows.either(part.place, Place::Value(filled))
         });
     }
-    if scanned.is_some() {
-        result = flows
-            .map_places(result, &mut |flows, part| flows.either(part.place, Place::Value(scanned)));
+    if scanned != Place::CLEAN {
+        result = flows.map_places(result, &mut |flows, part| flows.either(part.place, scanned));
     }
     let result = with_aliases(flows, method, invocation, &inputs, result);
     let result = call_result(flows, result, method.slot(Part::Result), invocation);
@@ -251,6 +268,16 @@ fn inputs<'m>(
         } else {
             input_value(caller, input, gives_number)
         };
+        // Besides printing an `Object`, the call may keep it.
+        let flows = caller.flows();
+        if input.ty.class_name() == Some(KNOWN.object)
+            && !flows.decls().class_traits(method.class).intersects(Traits::BUFFER | Traits::FIXED)
+            && flows.parts(input.operand.shape).iter().any(|part| part.may_be_object())
+        {
+            let contents = flows.contents(input.operand.shape);
+            let objects = flows.objects(contents);
+            input.value = flows.join(input.value, objects);
+        }
     }
     inputs
 }

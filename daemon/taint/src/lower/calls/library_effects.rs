@@ -7,8 +7,9 @@ use crate::lower::declarations::{
     Callee, Declarations, KNOWN, Traits, first_word, is_mutator, is_query, plain_slot,
     reads_objects,
 };
-use crate::lower::flow::{Filter, Flows, Place, Put, Shape, Value};
+use crate::lower::flow::{Filter, Flows, Place, Put, Shape};
 use crate::model::ValueMarks;
+use crate::operation::{ANY, Operation};
 use crate::qualifier::Qualifier;
 use crate::slot::{Part, Slot};
 use crate::summary::Mode;
@@ -44,7 +45,13 @@ pub(super) fn apply_effects(
             // An argument of the class's type variable has gone into the type argument.
             if !flows.decls().mentions(input.ty, &|variable| variable.method.is_none()) {
                 let site = flows.site(input.operand.pos, input.operand.rule);
-                flows.write(state, Put { to_slots, ..Put::new(input.value, site) });
+                // The keys of a map that is put in under a name are not those of the receiver.
+                let is_named = invocation.args.len() > 1 && !input.operand.shape.is(Traits::FIXED);
+                let value = match is_named {
+                    true => flows.operated(input.value, Operation::PutKey(ANY), Filter::ALL),
+                    false => input.value,
+                };
+                flows.write(state, Put { to_slots, ..Put::new(value, site) });
             }
         }
     }
@@ -135,6 +142,7 @@ fn change_argument(flows: &mut Flows, method: &LibraryMethod, changed: usize, in
     let safe =
         method.result_model().qualifier_over(&[]).map(Qualifier::safe_for).unwrap_or_default();
     let mut shape = target.operand.shape;
+    let object = shape.place;
     if shape.is(Traits::ANNOTATED) {
         shape = shape.at(flows.library_state(shape));
     }
@@ -146,9 +154,16 @@ fn change_argument(flows: &mut Flows, method: &LibraryMethod, changed: usize, in
     for (_, input) in inputs.iter().enumerate().filter(|(index, _)| *index != changed) {
         let site = flows.site(input.operand.pos, input.operand.rule);
         // `copyProperties(form, entity)`
-        let value =
-            if shape.is(Traits::ANNOTATED) { flows.filled(input.value) } else { input.value };
+        let value = if shape.is(Traits::ANNOTATED) {
+            flows.filled(input.value, shape)
+        } else {
+            input.value
+        };
         flows.write_everywhere(shape, Put { filter: Filter::of(!safe), ..Put::new(value, site) });
+        if shape.place != object {
+            let filled = flows.objects(value);
+            flows.write(object, Put { filter: Filter::SCAN, ..Put::new(filled, site) });
+        }
     }
 }
 
@@ -191,12 +206,12 @@ pub(super) fn with_aliases(
     result
 }
 
-/// Sessions and the like keep values by name, out of sight. Gives what a call loads from there.
+/// Sessions and the like keep values by name, out of sight. Gives the place that a call loads from.
 pub(super) fn use_keyed_store(
     caller: &mut dyn Caller,
     inputs: &[Input],
     invocation: &Invocation,
-) -> Value {
+) -> Option<Place> {
     let key = inputs.iter().find(|input| input.is(ValueMarks::KEY))?;
     let name = key.operand.expr().and_then(|key| caller.attribute_name(key));
     let flows = caller.flows();
@@ -212,13 +227,16 @@ pub(super) fn use_keyed_store(
         |input: &&Input| !input.is_receiver() && !input.is(ValueMarks::KEY | ValueMarks::IGNORED);
     let mut stored = inputs.iter().filter(is_stored).peekable();
     if stored.peek().is_none() {
-        return flows.read(named.unwrap_or(any));
+        return Some(named.unwrap_or(any));
     }
     for input in stored {
         let (value, site) =
             (flows.text(input.operand.shape), flows.site(input.operand.pos, input.operand.rule));
         flows.write(named.unwrap_or(Place::CLEAN), Put::new(value, site));
-        flows.write(any, Put { filter: Filter::TEXT, ..Put::new(value, site) });
+        flows.write(any, Put::new(value, site));
+        if input.operand.shape.may_be_object() {
+            flows.assign_later_changes(input.operand.shape, named.unwrap_or(any), site);
+        }
     }
     None
 }

@@ -4,6 +4,8 @@
 //! back to the [`Caller`].
 
 mod annotated_call;
+mod entries;
+mod escapes;
 mod invocation;
 mod library_call;
 mod library_effects;

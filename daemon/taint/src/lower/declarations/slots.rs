@@ -31,7 +31,13 @@ pub struct Position<'t> {
 /// Names a slot that has no position within a type.
 pub fn plain_slot(class: Name, member: u16, part: Part, member_name: Name) -> SlotInfo {
     let slot = Slot { class, member, part, position: 0 };
-    SlotInfo { slot, declared: Declared::Default, member_name, param_name: KNOWN.empty }
+    SlotInfo {
+        slot,
+        declared: Declared::Default,
+        member_name,
+        param_name: KNOWN.empty,
+        severity: None,
+    }
 }
 
 impl<'t> Declaration<'t> {

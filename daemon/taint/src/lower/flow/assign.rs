@@ -5,6 +5,7 @@ use super::graph::{Filter, SiteId};
 use super::heap::{Place, Put};
 use super::shape::{Shape, Variance};
 use crate::lower::declarations::Traits;
+use crate::operation::{ANY, Operation};
 use crate::summary::Mode;
 
 /// Whether, and for whom, a change made through the target reaches the value that was assigned.
@@ -63,6 +64,10 @@ impl Flows<'_> {
                 // All that can still be done with it as an `Object` is to print it.
                 let printed = self.printed_by_own_code(value);
                 forward = self.graph.join(forward, printed);
+                // Its keys are not those of a map that it is put into.
+                if !value.is(Traits::FIXED | Traits::ANNOTATED | Traits::OPAQUE) {
+                    forward = self.operated(forward, Operation::PutKey(ANY), Filter::ALL);
+                }
             }
             if sharing != Sharing::None && value.variance != Variance::Extends {
                 self.share(value, target, sharing, assignment.site);
@@ -70,6 +75,9 @@ impl Flows<'_> {
             self.write(target.place, Put::new(forward, assignment.site));
             if sharing != Sharing::None {
                 self.link_forward(value.place, target.place);
+            }
+            if value.may_be_object() && !target.is_plain_text() {
+                self.alias(value, target.place, assignment.site);
             }
             if target.arity == 0
                 && (sharing != Sharing::None || (!assignment.is_kept && target.is(Traits::OPAQUE)))
@@ -125,6 +133,7 @@ impl Flows<'_> {
 
     fn share(&mut self, value: Shape, target: Shape, sharing: Sharing, site: SiteId) {
         let mut put = Put { is_back: true, ..Put::new(self.read(target.place), site) };
+        let is_whole = sharing == own_sharing(target);
         match sharing {
             Sharing::InScan => put.filter = Filter::SCAN,
             Sharing::Loose => put.to_slots = Mode::SCAN,
@@ -133,7 +142,15 @@ impl Flows<'_> {
         if target.arity == 0 && value.arity > 0 {
             self.write_everywhere(value, put);
         } else {
+            // What is stored in its own fields comes back by `alias`, and an element may be another object.
             let state = self.library_state(value);
+            if state != value.place {
+                let objects = self.objects(put.value.filter(|_| !is_whole));
+                self.write(value.place, Put { value: objects, filter: Filter::SCAN, ..put });
+            }
+            if state != value.place || (is_whole && value.is(Traits::ANNOTATED)) {
+                put.filter = put.filter.and(Filter::TEXT);
+            }
             self.write(state, put);
         }
         self.link_backward(target.place, value.place);

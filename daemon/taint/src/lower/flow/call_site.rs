@@ -3,10 +3,11 @@
 //! They are here since an assignment can itself stand for a call: what becomes an `Object` may be printed.
 
 use super::Flows;
-use super::graph::{Filter, Value};
+use super::graph::{Filter, SiteId, Value};
 use super::heap::Put;
 use super::shape::{Bindings, Shape};
-use crate::lower::declarations::{Callee, Declaration, KNOWN, Position, Traits};
+use crate::lower::declarations::{Callee, Declaration, KNOWN, Position, Traits, first_word};
+use crate::operation::Operation;
 use crate::slot::{Declared, SlotInfo};
 use crate::summary;
 use crate::summary::{NodeKind, Rule};
@@ -18,13 +19,29 @@ use tainttyper_java::ir::{ClassKind, Modifiers, Pos};
 use tainttyper_java::types::Type;
 
 impl Flows<'_> {
-    /// Numbers a call. It is virtual if an object is given to dispatch on.
-    pub fn open_call(&mut self, callee: &Callee, dispatched: Option<Shape>, pos: Pos) -> u32 {
-        let dispatch = dispatched
-            .filter(|_| callee.can_be_overridden())
+    /// Numbers a call.
+    pub fn open_call(
+        &mut self,
+        callee: &Callee,
+        receiver: Option<Shape>,
+        is_virtual: bool,
+        pos: Pos,
+    ) -> u32 {
+        let dispatch = receiver
+            .filter(|_| is_virtual && callee.can_be_overridden())
             .map(|receiver| self.dispatch_class(callee, receiver));
         let handler = self.handlers.innermost;
-        self.graph.calls.push(summary::Call { method: callee.id, dispatch, handler, pos });
+        let is_on_this = receiver.is_some_and(|receiver| self.is_this(receiver));
+        let receiver = receiver.filter(|it| it.is(Traits::ANNOTATED)).map(|it| it.class);
+        let method = callee.id;
+        self.graph.calls.push(summary::Call {
+            method,
+            dispatch,
+            receiver,
+            is_on_this,
+            handler,
+            pos,
+        });
         self.graph.calls.len() as u32 - 1
     }
 
@@ -75,6 +92,10 @@ impl Flows<'_> {
             }
             self.give(call, top, Put { filter, ..Put::new(value, site) }, pos);
         }
+        if first_word(&callee.method().name) == "set" && callee.has_slots {
+            self.overwrite_by(call, receiver);
+        }
+        self.take_mutations(call, top, receiver, site, pos);
         for (index, &(_, arg)) in
             (0..u8::MAX).zip(bindings.iter().take(callee.class.type_params.len()))
         {
@@ -92,6 +113,14 @@ impl Flows<'_> {
                 arg,
                 Put { filter: Filter::SCAN, is_back: true, ..Put::new(stored, site) },
             );
+        }
+    }
+
+    fn take_mutations(&mut self, call: u32, info: SlotInfo, object: Shape, site: SiteId, pos: Pos) {
+        if !object.is(Traits::HARMLESS) {
+            let slot = self.graph.slot(SlotInfo { declared: Declared::Default, ..info });
+            let mutated = self.mutated(call, slot, object, pos);
+            self.write(object.place, Put::mutation(mutated, site));
         }
     }
 
@@ -120,6 +149,15 @@ impl Flows<'_> {
         if receiver.0.is(Traits::ANNOTATED) {
             let bindings = self.member_bindings(receiver.0, &callee.class);
             self.pass_receiver(callee, call, receiver, &bindings, Filter::SCAN);
+        } else if let (object, pos, rule) = receiver
+            && !object.is(Traits::FIXED)
+        {
+            // It may be an object of a subclass in the sources.
+            let top = Declaration::receiver(callee.id, callee.method(), &callee.this_type).top;
+            let (value, site) = (self.read(object.place), self.site(pos, rule));
+            let objects = self.objects(value);
+            self.give(call, top, Put { filter: Filter::SCAN, ..Put::new(objects, site) }, pos);
+            self.take_mutations(call, top, object, site, pos);
         }
     }
 
@@ -132,13 +170,14 @@ impl Flows<'_> {
     /// What `scan` gets from a `toString` that the value's class has from the sources.
     pub(super) fn printed_by_own_code(&mut self, shape: Shape) -> Value {
         self.text_method(shape, "toString").filter(|callee| callee.has_slots)?;
-        self.scanned_text(shape, "toString", self.pos)
+        let text = self.scanned_text(shape, "toString", self.pos);
+        self.operated(text, Operation::Print, Filter::SCAN)
     }
 
     /// What `scan` gets from calling a method without parameters on an object of an annotated class.
     pub(super) fn scanned_text(&mut self, shape: Shape, name: &str, pos: Pos) -> Value {
         let callee = self.text_method(shape, name)?;
-        let call = self.open_call(&callee, Some(shape), pos);
+        let call = self.open_call(&callee, Some(shape), true, pos);
         self.scan_receiver(&callee, call, (shape, pos, Rule::Receiver));
         self.scan_result(&callee, call, pos)
     }

@@ -7,10 +7,11 @@ use super::shape::{Bindings, Shape, Shapes, Variance};
 use super::slots::Access;
 use crate::lower::declarations::{Declaration, KNOWN, Traits};
 use crate::model::ClassMarks;
+use crate::operation::Operation;
 use crate::slot::Declared;
 use tainttyper_java::Name;
 use tainttyper_java::info::ClassInfo;
-use tainttyper_java::ir::{ClassKind, Modifiers};
+use tainttyper_java::ir::Modifiers;
 use tainttyper_java::types::{Type, TypeVariable};
 
 impl Flows<'_> {
@@ -89,12 +90,25 @@ impl Flows<'_> {
             declaration.unwritten = Declared::Solved;
         }
         let pos = self.pos;
+        // A library's collection keeps its elements in each object, and calls the methods that are overridden.
+        let is_collection = is_annotated
+            && traits.contains(Traits::CONTAINER)
+            && !traits.contains(Traits::ANNOTATED);
+        let is_own_storage = is_collection
+            && index == 0
+            && !shape.is(Traits::FIXED)
+            && declaration.unwritten != Declared::Solved;
+        if is_collection && !self.is_this(shape) {
+            self.expose(shape, pos);
+        }
         self.build(&parent.ty, &bindings, &mut |this, position, part| {
             let is_written = declaration.written(position.path).is_some();
             if position.path.is_empty() || !(position.is_bound || is_annotated || is_written) {
                 part.at(shape.place)
             } else if position.is_bound {
                 part
+            } else if is_own_storage {
+                this.field_position(shape, &declaration, Access::Shared, position, part)
             } else {
                 this.slot_position(&declaration, Access::Shared, pos, position, part)
             }
@@ -166,7 +180,15 @@ impl Flows<'_> {
             } else {
                 self.collapsed(shape)
             };
-            let place = if shape.is(Traits::OPAQUE) { self.picked_out(place, like) } else { place };
+            let place = if shape.is(Traits::OPAQUE) {
+                self.picked_out(place, like)
+            } else if like.is(Traits::ANNOTATED) && !self.decls.is_subclass(shape.class, like.class)
+            {
+                let class = self.class_index(like);
+                self.viewed(place, Operation::Narrow(class), None)
+            } else {
+                place
+            };
             let inherited = self.inherited_state(shape).filter(|_| !like.is(Traits::ANNOTATED));
             return like.at(self.either(place, inherited.unwrap_or(Place::CLEAN)));
         }
@@ -177,7 +199,7 @@ impl Flows<'_> {
     }
 
     /// An `Object` turns out to be of this class. Taint that came from other things in some map of objects
-    /// is then none of its own. `scan` keeps it only for a filled object, which is of a class that holds data.
+    /// is then none of its own.
     fn picked_out(&mut self, place: Place, like: Shape) -> Place {
         if like.class.is_empty() {
             return place;
@@ -185,15 +207,20 @@ impl Flows<'_> {
         let facts = self.decls.facts(like.class);
         let is_injected =
             like.is(Traits::FIXED) && facts.model.marks.contains(ClassMarks::INJECTED);
-        let is_interface =
-            facts.info.as_ref().is_some_and(|info| info.kind == ClassKind::Interface);
         if !is_injected && !like.is(Traits::ANNOTATED) {
             return place;
         }
         let value = self.read(place);
         let checked = self.graph.filtered(value, Filter::CHECK);
-        let scanned = self.graph.unpacked(value.filter(|_| !is_injected && !is_interface));
-        Place::Value(self.graph.join(checked, scanned))
+        if is_injected {
+            return Place::Value(checked);
+        }
+        let class = self.class_index(like);
+        let scanned = self.operated(value, Operation::Cast(class), Filter::SCAN);
+        let value = self.graph.join(checked, scanned);
+        let picked = self.heap.cell(value);
+        self.heap.add_original(picked, place);
+        picked
     }
 
     /// The structure of a type, with no places.
@@ -215,7 +242,10 @@ impl Flows<'_> {
         }
         shape.variance = Variance::Invariant;
         if shape.is(Traits::FIXED) {
-            shape.at(Place::Value(self.read(shape.place)))
+            let is_loose = shape.is_plain_text() && !matches!(shape.place, Place::Value(_));
+            let value = self.read(shape.place);
+            let filter = if is_loose { Filter::TEXT } else { Filter::ALL };
+            shape.at(Place::Value(self.graph.filtered(value, filter)))
         } else if shape.is(Traits::OPAQUE) {
             shape
         } else {

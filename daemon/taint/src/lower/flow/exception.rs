@@ -38,6 +38,10 @@ impl Flows<'_> {
         let (state, message) =
             (self.flattened(shape, Traits::empty()), self.scanned_text(shape, "getMessage", pos));
         let taint = self.graph.join(state, message);
+        // Only its text is followed on the way to a `catch`.
+        if shape.is(Traits::ANNOTATED) {
+            self.expose(shape, pos);
+        }
 
         let class = if shape.class.is_empty() { KNOWN.object } else { shape.class };
         let mut next = self.handlers.innermost;

@@ -5,9 +5,12 @@ use super::graph::Filter;
 use super::heap::Place;
 use super::shape::{Bindings, Shape};
 use super::slots::Access;
-use crate::kind::{Kinds, SourceGroups};
-use crate::lower::declarations::{Declaration, Traits, follows_initializer, has_qualifier};
+use crate::kind::SourceGroups;
+use crate::lower::declarations::{
+    Declaration, Traits, first_word, follows_initializer, has_qualifier,
+};
 use crate::model::ValueModel;
+use crate::operation::Operation;
 use crate::qualifier::Qualifier;
 use crate::slot::{Declared, Part, SlotInfo};
 use tainttyper_java::info::FieldId;
@@ -58,6 +61,15 @@ impl Flows<'_> {
                 }
             }
         }
+        if let Some(owner) = receiver.filter(|&owner| self.is_followed(owner)) {
+            return self.build(declaration.ty, &bindings, &mut |this, position, shape| {
+                if position.is_bound {
+                    this.bound_position(&declaration, access, pos, position, shape)
+                } else {
+                    this.field_position(owner, &declaration, access, position, shape)
+                }
+            });
+        }
         let mut shape = self.declared(&declaration, access, &bindings, pos);
         if access == Access::Get
             && declaration.unwritten == Declared::Solved
@@ -74,32 +86,47 @@ impl Flows<'_> {
                 }
             });
         }
-        match receiver {
-            Some(receiver) if access == Access::Get => {
-                self.with_taint_of_owner(shape, receiver, &declaration)
-            }
-            _ => shape,
+        match receiver.filter(|owner| access == Access::Get && !owner.is(Traits::HARMLESS)) {
+            Some(owner) => self.with_taint_of_owner(shape, owner, &declaration),
+            None => shape,
         }
     }
 
-    /// For `scan`, an object that came from a source is tainted in all its fields.
+    /// Whether `scan` can tell this object from the others of its class. It does not see all that is done to an
+    /// enclosing instance, or to an object that is taken never to change.
+    fn is_followed(&self, owner: Shape) -> bool {
+        !owner.is(Traits::FIXED) && !self.is_enclosing(owner)
+    }
+
+    /// An object that is not followed can still have come from a source.
     fn with_taint_of_owner(
         &mut self,
         field: Shape,
         owner: Shape,
         declaration: &Declaration,
     ) -> Shape {
-        if owner.is(Traits::HARMLESS) {
-            return field;
-        }
-        let safe = declaration.safe_anywhere();
-        let owner = self.read(owner.place);
-        let unpacked = self.graph.unpacked(owner);
         self.map_places(field, &mut |this, part| {
-            let kinds = if part.can_be_filled() { Kinds::all() } else { Kinds::NAMED };
-            let taint = this.graph.filtered(unpacked, Filter::of(kinds - safe));
-            this.either(part.place, Place::Value(taint))
+            let view = this.field_view(owner, declaration.top, part, false, this.pos);
+            let loaded = Place::Value(this.read(view));
+            this.either(part.place, loaded)
         })
+    }
+
+    /// The field is about to be assigned to, so the object no longer holds what it had there.
+    pub fn overwrite_field(&mut self, id: FieldId, owner: Shape) {
+        let Some(class) = self.decls.info(id.class) else { return };
+        let info = Declaration::field(&class, id.index).top;
+        if self.is_this(owner) {
+            let is_setter = self.heap.is_straight() && first_word(&self.member.1) == "set";
+            self.assigned.extend(is_setter.then_some(info.slot));
+        }
+        let slot = self.graph.slot(info);
+        self.overwrite(owner.place, Operation::Overwrite(slot));
+    }
+
+    /// The same for whatever a call assigns to.
+    pub fn overwrite_by(&mut self, call: u32, owner: Shape) {
+        self.overwrite(owner.place, Operation::OverwriteBy { call });
     }
 
     /// A library's field is part of its object, and a static one is untainted.

@@ -46,6 +46,8 @@ pub struct Graph {
     nodes: Vec<Node>,
     edges: Vec<Edge>,
     sites: Vec<Site>,
+    /// In ascending order.
+    hidden: Vec<NodeId>,
     /// Not yet shared with the rest of the file: most of them will be pruned.
     slots: Vec<SlotInfo>,
     pub calls: Vec<Call>,
@@ -137,20 +139,19 @@ impl Graph {
         Some(node)
     }
 
-    /// The taint of an object that is made from a value, field by field.
-    pub fn filled(&mut self, value: Value) -> Value {
-        let filled = self.through(value, NodeKind::Filled, NOWHERE, Filter::SCAN);
-        self.join(value, filled)
+    pub fn check_node(&mut self, kind: NodeKind, pos: Pos) -> NodeId {
+        let node = self.node(kind, pos);
+        self.hide_from_scan(node);
+        node
     }
 
-    /// What `scan` finds in the parts of an object with this taint.
-    pub fn unpacked(&mut self, object: Value) -> Value {
-        self.through(
-            object,
-            NodeKind::Unpacked,
-            NOWHERE,
-            Filter { kinds: Kinds::FILLED, ..Filter::SCAN },
-        )
+    /// No edge into or out of this node, which is the newest, is for `scan`.
+    pub fn hide_from_scan(&mut self, node: NodeId) {
+        self.hidden.push(node);
+    }
+
+    pub fn is_hidden(&self, node: NodeId) -> bool {
+        self.hidden.binary_search(&node).is_ok()
     }
 
     /// Narrows every edge.
@@ -169,6 +170,7 @@ impl Graph {
         member: (Name, Name),
         mut share_slot: impl FnMut(&SlotInfo) -> SlotIndex,
     ) -> Option<Summary> {
+        self.hide();
         self.bypass_plain_joins();
         let is_live = self.live_nodes();
         let mut renumbered = vec![DROPPED; self.nodes.len()];
@@ -194,7 +196,7 @@ impl Graph {
                         Declared::Default | Declared::Written(Qualifier::Tainted)
                     );
             }
-            if let Some(slot) = node.kind.slot_mut() {
+            if let Some(slot) = node.kind.any_slot_mut() {
                 *slot = share_slot(&self.slots[*slot as usize]);
             }
             if let NodeKind::Guarded { witness } = &mut node.kind {
@@ -215,6 +217,8 @@ impl Graph {
         Some(Summary {
             method,
             bridge: None,
+            is_handler: false,
+            object_params: 0,
             member,
             nodes: nodes.into(),
             edges: edges.into(),
@@ -224,6 +228,20 @@ impl Graph {
             has_demands,
             has_definitions,
         })
+    }
+
+    fn hide(&mut self) {
+        if self.hidden.is_empty() {
+            return;
+        }
+        let mut is_hidden = vec![false; self.nodes.len()];
+        self.hidden.iter().for_each(|&node| is_hidden[node as usize] = true);
+        self.edges.retain_mut(|edge| {
+            if is_hidden[edge.from as usize] || is_hidden[edge.to as usize] {
+                edge.mode -= Mode::SCAN;
+            }
+            !edge.mode.is_empty()
+        });
     }
 
     /// Loops and lambdas open many joins that end up with one input.
@@ -262,7 +280,7 @@ impl Graph {
         let forward = Adjacency::new(count, &self.edges, |edge| (edge.from, edge.to));
         let mut is_fed = vec![false; count];
         let mut pending: Vec<NodeId> =
-            ids().filter(|(_, node)| node.kind.gives()).map(|(id, _)| id).collect();
+            ids().filter(|(_, node)| node.kind.may_give()).map(|(id, _)| id).collect();
         let mut waiting_for_witness = Vec::new();
         while !pending.is_empty() {
             while let Some(node) = pending.pop() {
@@ -280,7 +298,7 @@ impl Graph {
 
         let backward = Adjacency::new(count, &self.edges, |edge| (edge.to, edge.from));
         let mut is_live = vec![false; count];
-        pending.extend(ids().filter(|(_, node)| node.kind.takes()).map(|(id, _)| id));
+        pending.extend(ids().filter(|(_, node)| node.kind.may_take()).map(|(id, _)| id));
         while let Some(node) = pending.pop() {
             if is_fed[node as usize] && !std::mem::replace(&mut is_live[node as usize], true) {
                 pending.extend(backward.of(node).chain(witness_of(node)));

@@ -3,12 +3,16 @@
 use super::Flows;
 use super::graph::{Filter, SiteId, Value};
 use super::versions::Versions;
+use super::view::View;
+use crate::lower::deep;
+use crate::operation::Operation;
 use crate::slot::Part;
 use crate::summary::{Mode, NodeId, NodeKind};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 pub type CellId = u32;
+type Writes = SmallVec<[(Place, Put); 2]>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Place {
@@ -19,6 +23,7 @@ pub enum Place {
     Cell(CellId),
     /// One of two places.
     Either(u32),
+    View(u32),
 }
 
 impl Place {
@@ -47,6 +52,10 @@ struct Cell {
     /// The places that it was assigned to, and those that were assigned to it.
     forward: SmallVec<[Place; 1]>,
     backward: SmallVec<[Place; 1]>,
+    /// The objects that were put into it, which only mutations reach.
+    originals: SmallVec<[Place; 1]>,
+    /// Where [`Heap::path`] has what is left of `base`, on the paths that have overwritten a field.
+    remainder: Option<usize>,
     visit: u32,
 }
 
@@ -59,11 +68,18 @@ pub struct Put {
     /// The readers for whom it reaches slots. A doubtful write taints locals but is no error in `check`.
     pub to_slots: Mode,
     pub is_back: bool,
+    /// It changes the fields of the object that is there, and adds no other. `check` has no such taint.
+    pub is_mutation: bool,
 }
 
 impl Put {
     pub fn new(value: Value, site: SiteId) -> Put {
-        Put { value, site, filter: Filter::ALL, to_slots: Mode::all(), is_back: false }
+        let (is_back, is_mutation) = (false, false);
+        Put { value, site, filter: Filter::ALL, to_slots: Mode::all(), is_back, is_mutation }
+    }
+
+    pub fn mutation(value: Value, site: SiteId) -> Put {
+        Put { to_slots: Mode::SCAN, is_back: true, is_mutation: true, ..Put::new(value, site) }
     }
 }
 
@@ -82,7 +98,9 @@ pub struct Heap {
     ports: Vec<Port>,
     cells: Vec<Cell>,
     eithers: Vec<([Place; 2], u32)>,
-    versions: usize,
+    views: Vec<View>,
+    /// By version: whether it is a [`Cell::remainder`].
+    is_remainder: Vec<bool>,
     /// What the current path has written to cells.
     path: Versions,
     stretch: u32,
@@ -102,6 +120,47 @@ pub struct Heap {
 const LINKED_CALLS: usize = 32;
 
 impl Heap {
+    /// What the method stores in its own receiver. It is older than every loop and lambda.
+    pub const OWN_WRITES: Place = Place::Cell(0);
+
+    pub fn new() -> Heap {
+        let mut heap = Heap::default();
+        heap.cell_for(None, None, Filter::SCAN);
+        heap
+    }
+
+    /// Whether control flow has not parted yet.
+    pub fn is_straight(&self) -> bool {
+        self.stretch == 0
+    }
+
+    pub(super) fn add_view(&mut self, view: View) -> Place {
+        self.views.push(view);
+        Place::View(self.views.len() as u32 - 1)
+    }
+
+    pub(super) fn view(&mut self, index: u32) -> &mut View {
+        &mut self.views[index as usize]
+    }
+
+    pub fn written_by(&self, port: u32) -> NodeId {
+        self.ports[port as usize].write
+    }
+
+    pub fn add_original(&mut self, alias: Place, original: Place) {
+        let Place::Cell(cell) = alias else { return };
+        let originals = &mut self.cells[cell as usize].originals;
+        if originals.len() == LINKED_CALLS {
+            originals.remove(0);
+        }
+        originals.push(original);
+    }
+
+    fn new_version(&mut self, is_remainder: bool) -> usize {
+        self.is_remainder.push(is_remainder);
+        self.is_remainder.len() - 1
+    }
+
     pub fn mark(&self) -> HeapMark {
         HeapMark {
             cells: self.cell_count(),
@@ -131,7 +190,7 @@ impl Heap {
     }
 
     pub fn cell_for(&mut self, base: Value, outlet: Option<NodeId>, memory: Filter) -> Place {
-        let (forward, backward) = Default::default();
+        let (forward, backward, originals) = Default::default();
         let stretch = self.stretch;
         self.cells.push(Cell {
             base,
@@ -141,6 +200,8 @@ impl Heap {
             memory,
             forward,
             backward,
+            originals,
+            remainder: None,
             visit: 0,
         });
         Place::Cell(self.cell_count() - 1)
@@ -173,12 +234,23 @@ impl Flows<'_> {
         }
     }
 
-    /// The places that an `Either` may be.
-    fn alternatives(&mut self, place: Place) -> SmallVec<[Place; 4]> {
+    /// The places that an `Either` may be, or that a view shows.
+    pub(super) fn alternatives(&mut self, place: Place) -> SmallVec<[Place; 4]> {
+        self.choices(place, true)
+    }
+
+    fn choices(&mut self, place: Place, sees_through: bool) -> SmallVec<[Place; 4]> {
         let (mut pending, mut found): (SmallVec<[Place; 4]>, SmallVec<[Place; 4]>) =
             (smallvec![place], smallvec![]);
         self.heap.visit += 1;
         while let Some(place) = pending.pop() {
+            if let Place::View(index) = place
+                && sees_through
+                && !self.heap.view(index).is_field()
+            {
+                pending.push(self.heap.view(index).holder);
+                continue;
+            }
             let Place::Either(index) = place else {
                 found.push(place);
                 continue;
@@ -209,11 +281,12 @@ impl Flows<'_> {
         self.read_when(place, true)
     }
 
-    fn read_when(&mut self, place: Place, is_timeless: bool) -> Value {
+    pub(super) fn read_when(&mut self, place: Place, is_timeless: bool) -> Value {
         match place {
             Place::Value(value) => value,
             Place::Port(index) => self.heap.ports[index as usize].read,
-            Place::Either(_) => self.alternatives(place).into_iter().fold(None, |all, place| {
+            Place::View(index) => deep(|| self.read_view(index, is_timeless)),
+            Place::Either(_) => self.choices(place, false).into_iter().fold(None, |all, place| {
                 let value = self.read_when(place, is_timeless);
                 self.graph.join(all, value)
             }),
@@ -223,7 +296,8 @@ impl Flows<'_> {
             Place::Cell(id) => {
                 let cell = &self.heap.cells[id as usize];
                 let written = cell.version.and_then(|version| self.heap.path.get(version));
-                let value = self.graph.join(cell.base, written);
+                let left = cell.remainder.and_then(|version| self.heap.path.get(version));
+                let value = self.graph.join(left.or(cell.base), written);
                 if id >= self.heap.older_than_loop {
                     return value;
                 }
@@ -236,8 +310,25 @@ impl Flows<'_> {
     }
 
     pub fn write(&mut self, place: Place, put: Put) {
-        if put.value.is_none() || matches!(place, Place::Value(_)) {
+        if put.value.is_none() {
             return;
+        }
+        self.heap.visit += 1;
+        let (whole, mut writes) = (self.heap.visit, Writes::new());
+        self.write_linked(place, put, whole, &mut writes);
+        while let Some((place, put)) = writes.pop() {
+            self.write_linked(place, put, whole, &mut writes);
+        }
+    }
+
+    /// Writes to a place and all that is linked to it. A write to a view makes another, of another value, which
+    /// is added to `further`. Each view takes only one during the `whole` write.
+    fn write_linked(&mut self, place: Place, put: Put, whole: u32, further: &mut Writes) {
+        if put.value.is_none() {
+            return;
+        }
+        if let Place::Value(_) = place {
+            return self.share_mutation(put);
         }
         self.heap.visit += 1;
         // What reaches a container from one of its elements does not go on into the other elements.
@@ -248,9 +339,14 @@ impl Flows<'_> {
                 Place::Value(_) => {}
                 Place::Port(index) => {
                     let port = self.heap.ports[index as usize];
-                    let node =
-                        if is_forward { self.after_assignment(port.write) } else { port.write };
-                    self.write_node(node, Put { filter: filter.and(port.filter), ..put });
+                    let put = Put { filter: filter.and(port.filter), ..put };
+                    if put.is_mutation && self.is_global(port.write) {
+                        self.share_mutation(put);
+                    } else {
+                        let node =
+                            if is_forward { self.after_assignment(port.write) } else { port.write };
+                        self.write_node(node, put);
+                    }
                 }
                 Place::Either(index) => {
                     let (places, visit) = &mut self.heap.eithers[index as usize];
@@ -258,20 +354,26 @@ impl Flows<'_> {
                         pending.extend(places.map(|place| (place, filter, is_forward)));
                     }
                 }
+                Place::View(index) => {
+                    if std::mem::replace(&mut self.heap.view(index).visit, whole) != whole {
+                        further.push(self.write_view(index, Put { filter, ..put }, is_forward));
+                    }
+                }
                 Place::Cell(id) => {
                     let cell = &mut self.heap.cells[id as usize];
                     if std::mem::replace(&mut cell.visit, self.heap.visit) == self.heap.visit {
                         continue;
                     }
-                    let (outlet, kept) = (cell.outlet, filter.and(cell.memory));
+                    let (outlet, mut kept) = (cell.outlet, filter.and(cell.memory));
+                    if put.is_mutation {
+                        kept.mode = Mode::all();
+                        pending.extend(cell.originals.iter().map(|&place| (place, kept, false)));
+                    }
                     if !kept.is_closed() {
-                        pending.extend(cell.forward.iter().map(|&place| (place, kept, true)));
-                        pending.extend(
-                            cell.backward
-                                .iter()
-                                .filter(|_| !is_forward)
-                                .map(|&place| (place, kept, false)),
-                        );
+                        let forward = cell.forward.iter().filter(|_| !put.is_mutation);
+                        pending.extend(forward.map(|&place| (place, kept, true)));
+                        let backward = cell.backward.iter().filter(|_| !is_forward);
+                        pending.extend(backward.map(|&place| (place, kept, false)));
                         self.remember(id, Put { filter: kept, ..put });
                     }
                     if let Some(outlet) = outlet {
@@ -279,6 +381,23 @@ impl Flows<'_> {
                     }
                 }
             }
+        }
+    }
+
+    /// Whether the node stands for a place that every part of the program can get its object from.
+    fn is_global(&self, node: NodeId) -> bool {
+        let (NodeKind::Write(slot) | NodeKind::Change(slot)) = self.graph.get(node).kind else {
+            return false;
+        };
+        let info = self.graph.slot_info(slot);
+        !self.graph.is_hidden(node)
+            && matches!(info.slot.part, Part::Field | Part::Function | Part::Extends | Part::Outer)
+    }
+
+    /// An object that is not followed may be any of its class.
+    fn share_mutation(&mut self, put: Put) {
+        if put.is_mutation {
+            self.operated(put.value, Operation::Share, put.filter);
         }
     }
 
@@ -303,7 +422,11 @@ impl Flows<'_> {
             }
             _ => return node,
         };
-        self.graph.node(kind, earlier.pos)
+        let later = self.graph.node(kind, earlier.pos);
+        if self.graph.is_hidden(node) {
+            self.graph.hide_from_scan(later);
+        }
+        later
     }
 
     fn remember(&mut self, id: CellId, put: Put) {
@@ -312,18 +435,42 @@ impl Flows<'_> {
         let cell = &mut self.heap.cells[id as usize];
         if cell.stretch == self.heap.stretch || id < self.heap.older_than_lambda {
             cell.base = self.graph.join(cell.base, value);
+            cell.remainder = None;
         } else {
             self.add_on_this_path(id, value);
         }
     }
 
     fn add_on_this_path(&mut self, id: CellId, value: Value) {
-        let version = *self.heap.cells[id as usize].version.get_or_insert_with(|| {
-            self.heap.versions += 1;
-            self.heap.versions - 1
-        });
+        let known = self.heap.cells[id as usize].version;
+        let version = known.unwrap_or_else(|| self.heap.new_version(false));
+        self.heap.cells[id as usize].version = Some(version);
         let joined = self.graph.join(self.heap.path.get(version), value);
         self.heap.path.set(version, joined);
+    }
+
+    /// From here on, the object has only what gets through this operation. Others may still hold what it had.
+    pub(super) fn overwrite(&mut self, place: Place, operation: Operation) {
+        let Place::Cell(id) = place else { return };
+        if id < self.heap.older_than_lambda {
+            return;
+        }
+        let Cell { base, version, remainder, stretch, .. } = self.heap.cells[id as usize];
+        if stretch == self.heap.stretch {
+            self.heap.cells[id as usize].base = self.operated(base, operation, Filter::ALL);
+            return;
+        }
+        if base.is_some() {
+            let remainder = remainder.unwrap_or_else(|| self.heap.new_version(true));
+            self.heap.cells[id as usize].remainder = Some(remainder);
+            let left =
+                self.operated(self.heap.path.get(remainder).or(base), operation, Filter::ALL);
+            self.heap.path.set(remainder, left);
+        }
+        if let Some(version) = version {
+            let left = self.operated(self.heap.path.get(version), operation, Filter::ALL);
+            self.heap.path.set(version, left);
+        }
     }
 
     /// From now on, what is written to `from` reaches `to`, which it was assigned to.
@@ -396,8 +543,10 @@ impl Flows<'_> {
     }
 
     pub fn join_versions(&mut self, path: &mut Versions, other: &Versions) {
-        for (version, other) in other.iter().enumerate() {
-            path.set(version, self.graph.join(path.get(version), other));
+        for version in 0..path.len().max(other.len()) {
+            let (own, other) = (path.get(version), other.get(version));
+            let is_whole = self.heap.is_remainder[version] && own.and(other).is_none();
+            path.set(version, if is_whole { None } else { self.graph.join(own, other) });
         }
     }
 

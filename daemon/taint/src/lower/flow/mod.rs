@@ -2,6 +2,7 @@
 //!
 //! It knows types and declarations, but no expression, statement or local. A position is only a label to it.
 
+mod aliases;
 mod assign;
 mod bound;
 mod call_site;
@@ -20,10 +21,11 @@ mod shape;
 mod slots;
 mod this;
 mod versions;
+mod view;
 
 use crate::kind::Kinds;
-use crate::lower::declarations::{Declarations, plain_slot};
-use crate::slot::{Part, SlotInfo};
+use crate::lower::declarations::{Declarations, Traits, plain_slot};
+use crate::slot::{Part, Slot, SlotInfo};
 use crate::summary::{Rule, Site, Summary};
 use exception::Handlers;
 use graph::Graph;
@@ -57,6 +59,10 @@ pub struct Flows<'a> {
     shapes: Vec<Shape>,
     handlers: Handlers,
     this: Option<Shape>,
+    /// The fields of `this` that are assigned on every path.
+    assigned: Vec<Slot>,
+    /// See [`Summary::is_handler`] and [`Summary::object_params`].
+    entry: (bool, u32),
 }
 
 impl<'a> Flows<'a> {
@@ -68,7 +74,7 @@ impl<'a> Flows<'a> {
         pos: Pos,
         suppressed: Kinds,
     ) -> Self {
-        let (graph, heap, shapes, handlers, this) = Default::default();
+        let (graph, shapes, handlers, this, assigned, entry) = Default::default();
         Flows {
             decls,
             output,
@@ -77,10 +83,12 @@ impl<'a> Flows<'a> {
             pos,
             suppressed,
             graph,
-            heap,
+            heap: Heap::new(),
             shapes,
             handlers,
             this,
+            assigned,
+            entry,
         }
     }
 
@@ -137,12 +145,23 @@ impl<'a> Flows<'a> {
         filled
     }
 
+    /// Says how the method is entered, with parameters of these shapes.
+    pub fn enter(&mut self, is_handler: bool, params: &[Shape]) {
+        let objects = (0..u32::BITS).zip(params).filter(|(_, it)| it.is(Traits::ANNOTATED));
+        self.entry = (is_handler, objects.map(|(index, _)| 1 << index).sum());
+    }
+
     /// Adds the summary to the file's.
     pub fn finish(mut self, bridge: Option<Box<[Name]>>) {
         self.close_timeless_reads();
-        let output = self.output;
+        let (output, (is_handler, object_params)) = (self.output, self.entry);
+        if !self.assigned.is_empty() {
+            output.add_setter(self.method, &self.assigned);
+        }
         match self.graph.finish(self.method, self.member, |slot| output.share_slot(slot)) {
-            Some(summary) => output.add_summary(Summary { bridge, ..summary }),
+            Some(summary) => {
+                output.add_summary(Summary { bridge, is_handler, object_params, ..summary })
+            }
             None if bridge.is_none() => output.add_implemented(self.method),
             None => {}
         }

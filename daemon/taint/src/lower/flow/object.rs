@@ -21,7 +21,9 @@ impl Flows<'_> {
         };
         if let Some(class) = self.decls.info(object.class).filter(|_| object.is(Traits::ANNOTATED))
         {
+            self.output.add_constructed(class.name);
             self.expose_type_variables(&class, pos);
+            self.enclose(&class, pos);
             let site = self.site(pos, Rule::Cast);
             for (variable, arg) in variables(&class).zip(self.args(object)) {
                 let cast = self.casts_to(variable, pos);

@@ -1,8 +1,9 @@
 //! The summary of a file, which its methods add to.
 
 use crate::lower::declarations::Declarations;
+use crate::operation::{ANY, NO_OBJECT, NameIndex};
 use crate::qualifier::Qualifier;
-use crate::slot::SlotInfo;
+use crate::slot::{Slot, SlotInfo};
 use crate::summary::{FileSummary, OpenSlot, SlotIndex, Summary};
 use rustc_hash::FxHashMap;
 use tainttyper_java::Name;
@@ -13,6 +14,7 @@ use tainttyper_java::ir::Pos;
 pub struct Output {
     file: FileSummary,
     slot_indexes: FxHashMap<SlotInfo, SlotIndex>,
+    name_indexes: FxHashMap<Name, NameIndex>,
 }
 
 impl Output {
@@ -21,6 +23,29 @@ impl Output {
             self.file.slots.push(*info);
             self.file.slots.len() as SlotIndex - 1
         })
+    }
+
+    /// The index of a class or a key in [`FileSummary::names`]. Once that is full, further ones are not told apart.
+    pub(super) fn name(&mut self, name: Name) -> NameIndex {
+        *self.name_indexes.entry(name).or_insert_with(|| {
+            if self.file.names.len() == NO_OBJECT.into() {
+                return ANY;
+            }
+            self.file.names.push(name);
+            self.file.names.len() as NameIndex - 1
+        })
+    }
+
+    pub fn add_class(&mut self, lineage: &[Name]) {
+        self.file.lineages.push(lineage.into());
+    }
+
+    pub(super) fn add_constructed(&mut self, class: Name) {
+        self.file.constructed.push(class);
+    }
+
+    pub(super) fn add_setter(&mut self, method: MethodId, fields: &[Slot]) {
+        self.file.setters.extend(fields.iter().map(|&field| (method, field)));
     }
 
     /// The index of a class in [`FileSummary::exceptions`].
@@ -72,6 +97,8 @@ impl Output {
         file.unknown_kinds.dedup();
         file.implemented.sort_unstable();
         file.implemented.dedup();
+        file.constructed.sort_unstable();
+        file.constructed.dedup();
         file.summaries.shrink_to_fit();
         file.slots.shrink_to_fit();
         file.open_slots.shrink_to_fit();

@@ -36,10 +36,6 @@ impl Flows<'_> {
         self.graph.through(value, kind, pos, filter)
     }
 
-    pub fn filled(&mut self, value: Value) -> Value {
-        self.graph.filled(value)
-    }
-
     pub fn restrict(&mut self, filter: Filter) {
         self.graph.restrict(filter)
     }

@@ -64,6 +64,11 @@ impl Shape {
             || (self.is(Traits::CONTAINER) && self.arity == 0 && !self.is(Traits::FIXED))
     }
 
+    /// Whether it is a string, a number or the like, which holds no object.
+    pub fn is_plain_text(self) -> bool {
+        self.is(Traits::FIXED) && self.arity == 0 && !self.is(Traits::ANNOTATED | Traits::CONTAINER)
+    }
+
     pub(super) fn has_class_of(self, other: Shape) -> bool {
         self.class == other.class && self.is(Traits::ARRAY) == other.is(Traits::ARRAY)
     }

@@ -2,7 +2,7 @@
 
 use super::Flows;
 use super::assign::is_shared;
-use super::graph::{Filter, Value};
+use super::graph::{Filter, Graph, Value};
 use super::heap::Place;
 use super::shape::{Bindings, Shape};
 use crate::kind::{Kinds, SourceGroups};
@@ -10,6 +10,7 @@ use crate::lower::declarations::{Declaration, KNOWN, Position, Traits, plain_slo
 use crate::qualifier::Qualifier;
 use crate::slot::{Declared, Part, Slot, SlotInfo};
 use crate::summary::{Mode, NodeId, NodeKind};
+use tainttyper_java::Name;
 use tainttyper_java::ir::Pos;
 use tainttyper_java::types::TypeVariable;
 
@@ -66,6 +67,37 @@ impl Flows<'_> {
         access: Access,
         pos: Pos,
         position: &Position,
+        shape: Shape,
+    ) -> Shape {
+        self.slot_position_with(Graph::node, declaration, access, pos, position, shape)
+    }
+
+    /// The same for a field of an object that `scan` follows. `check` has one slot for all such objects.
+    pub(super) fn field_position(
+        &mut self,
+        owner: Shape,
+        declaration: &Declaration,
+        access: Access,
+        position: &Position,
+        shape: Shape,
+    ) -> Shape {
+        let pos = self.pos;
+        let shape =
+            self.slot_position_with(Graph::check_node, declaration, access, pos, position, shape);
+        let is_target = access == Access::Set;
+        let view = self.field_view(owner, declaration.slot(position), shape, is_target, pos);
+        let loaded = if is_target { None } else { self.read(view) };
+        let scanned = if let Place::Value(_) = shape.place { Place::Value(loaded) } else { view };
+        shape.at(self.either(shape.place, scanned))
+    }
+
+    fn slot_position_with(
+        &mut self,
+        node: fn(&mut Graph, NodeKind, Pos) -> NodeId,
+        declaration: &Declaration,
+        access: Access,
+        pos: Pos,
+        position: &Position,
         mut shape: Shape,
     ) -> Shape {
         let info = declaration.slot(position);
@@ -73,12 +105,12 @@ impl Flows<'_> {
         let is_top = position.path.is_empty();
         if matches!(access, Access::Set | Access::Pass(_)) {
             // A lambda that implements a library interface receives its arguments through this position.
-            let read = (!is_top || is_shared(shape)).then(|| self.graph.node(read, pos));
-            let write = self.graph.node(write, pos);
+            let read = (!is_top || is_shared(shape)).then(|| node(&mut self.graph, read, pos));
+            let write = node(&mut self.graph, write, pos);
             return shape.at(self.heap.port(read, write, Filter::ALL));
         }
 
-        let mut read = Some(self.graph.node(read, pos));
+        let mut read = Some(node(&mut self.graph, read, pos));
         if let Some(variable) = position.variable {
             shape = self.as_its_bound(variable, shape, pos);
             shape.traits |= Traits::PARAMETRIC;
@@ -92,7 +124,7 @@ impl Flows<'_> {
         if is_top && shape.is(Traits::FIXED) {
             return shape.at(Place::Value(read));
         }
-        let write = self.graph.node(write, pos);
+        let write = node(&mut self.graph, write, pos);
         shape.at(match access {
             // `check` has the slot's qualifier for every read; `scan` has to see this method's own writes.
             Access::Receive | Access::Take(_) => {
@@ -114,7 +146,7 @@ impl Flows<'_> {
 
     /// A type variable that the use binds. The binding carries the taint. The slot only lets `scan` into
     /// the method, and holds what is written on the variable.
-    fn bound_position(
+    pub(super) fn bound_position(
         &mut self,
         declaration: &Declaration,
         access: Access,
@@ -156,18 +188,18 @@ impl Flows<'_> {
         self.heap.port(read, write, filter)
     }
 
-    /// Where `scan` keeps what library methods store in an object of an annotated class. The object's own
-    /// place would not do: taint there means that all its fields are tainted.
+    /// Where `scan` keeps what library methods store in an object of an annotated class. It is like a field.
     pub(super) fn inherited_state(&mut self, shape: Shape) -> Option<Place> {
         if !shape.is(Traits::ANNOTATED) || shape.is(Traits::FIXED) {
             return None;
         }
         let heir = self.decls.facts(shape.class).heir?;
-        Some(self.shared_slot(
-            plain_slot(heir, Slot::NO_MEMBER, Part::Inherited, KNOWN.empty),
-            Filter::SCAN,
-            self.pos,
-        ))
+        Some(self.inherited(shape, heir, Slot::NO_MEMBER))
+    }
+
+    fn inherited(&mut self, owner: Shape, heir: Name, member: u16) -> Place {
+        let slot = plain_slot(heir, member, Part::Inherited, KNOWN.empty);
+        self.field_view(owner, slot, Shape::null(), false, self.pos)
     }
 
     /// The place that library code reads and changes in an object.
@@ -188,11 +220,7 @@ impl Flows<'_> {
         else {
             return state;
         };
-        let fields = self.shared_slot(
-            plain_slot(heir, 0, Part::Inherited, KNOWN.empty),
-            Filter::SCAN,
-            self.pos,
-        );
+        let fields = self.inherited(shape, heir, 0);
         let (own, assigned) = (self.read(shape.place), self.read(fields));
         let value = self.graph.join(own, assigned);
         let cell = self.heap.cell(value);

@@ -1,13 +1,13 @@
 //! The instance of the code's own class, and those that enclose it.
 
 use super::Flows;
-use super::graph::Filter;
-use super::heap::{Place, Put};
+use super::graph::{Filter, Value};
+use super::heap::{Heap, Place, Put};
 use super::shape::{Bindings, Shape, Shapes};
 use super::slots::Access;
-use crate::lower::declarations::{Declaration, KNOWN, plain_slot, variables};
+use crate::lower::declarations::{Declaration, KNOWN, Traits, plain_slot, variables};
 use crate::slot::{Part, Slot};
-use crate::summary::Rule;
+use crate::summary::{NodeKind, Rule};
 use tainttyper_java::info::ClassInfo;
 use tainttyper_java::ir::{Modifiers, Pos};
 use tainttyper_java::types::TypeVariable;
@@ -45,7 +45,19 @@ impl Flows<'_> {
             &Bindings::new(),
             self.pos,
         );
+        let own_writes = if this.is(Traits::FIXED) { Place::CLEAN } else { Heap::OWN_WRITES };
+        let this = this.at(self.either(this.place, own_writes));
         *self.this.insert(this)
+    }
+
+    pub(super) fn is_this(&self, shape: Shape) -> bool {
+        self.this.is_some_and(|this| this.place == shape.place && !shape.is(Traits::FIXED))
+    }
+
+    pub(super) fn is_enclosing(&self, shape: Shape) -> bool {
+        let Place::Port(port) = shape.place else { return false };
+        let slot = self.graph.get(self.heap.written_by(port)).kind.slot();
+        slot.is_some_and(|slot| self.graph.slot_info(slot).slot.part == Part::Outer)
     }
 
     /// Makes the receiver of an overridden method the `this` of the overriding class, and gives that.
@@ -70,9 +82,34 @@ impl Flows<'_> {
         let args: Shapes = variables(class)
             .map(|variable| Shape::opaque(self.enclosing_variable(variable)))
             .collect();
-        let this =
-            Shape::leaf(class.name, self.decls.class_traits(class.name), Place::Value(unknown));
-        self.with_args(this, &args)
+        let place = self.outer_place(class.name, unknown);
+        self.with_args(Shape::leaf(class.name, self.decls.class_traits(class.name), place), &args)
+    }
+
+    /// For `scan`, any instance of the class that has made an inner object.
+    fn outer_place(&mut self, class: Name, checked: Value) -> Place {
+        let slot = self.graph.slot(plain_slot(class, Slot::NO_MEMBER, Part::Outer, KNOWN.empty));
+        let [read, write] = [NodeKind::Read(slot), NodeKind::Write(slot)]
+            .map(|kind| self.graph.node(kind, self.pos));
+        let scanned = self.objects(Some(read));
+        let read = self.graph.join(checked, scanned);
+        self.heap.port(read, write, Filter::SCAN)
+    }
+
+    /// An inner object is being made, which can call the methods of `this`.
+    pub(super) fn enclose(&mut self, inner: &ClassInfo, pos: Pos) {
+        let is_static = |modifiers: Modifiers| modifiers.contains(Modifiers::STATIC);
+        let Some(own) = self.decls.info(self.member.0) else { return };
+        let method = own.methods.get(usize::from(self.method.index));
+        if let Some(outer) = inner.outer
+            && !is_static(inner.modifiers)
+            && !method.is_some_and(|method| is_static(method.modifiers))
+            && self.decls.is_subclass(own.name, outer)
+        {
+            let (this, site) = (self.this(own.name), self.site(pos, Rule::Argument));
+            let place = self.outer_place(outer, None);
+            self.assign_later_changes(this, place, site);
+        }
     }
 
     fn enclosing_variable(&mut self, variable: TypeVariable) -> Place {

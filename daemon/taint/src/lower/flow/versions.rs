@@ -20,6 +20,10 @@ impl Versions {
         self.0.iter().copied()
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.0.len()
+    }
+
     pub fn truncate(&mut self, count: usize) {
         self.0.truncate(count);
     }

@@ -30,9 +30,9 @@ pub fn filled_param(
         }
     }
     let source = flows.filtered(source, Filter::of(!declaration.safe_anywhere()));
-    let filled = flows.filled(source);
     flows.map_places(shape, &mut |flows, part| {
-        flows.either(Place::Value(if part.can_be_filled() { filled } else { source }), part.place)
+        let value = if part.can_be_filled() { flows.filled(source, part) } else { source };
+        flows.either(Place::Value(value), part.place)
     })
 }
 
@@ -65,11 +65,8 @@ pub fn fill_entry_fields(
         flows.mark_filled(declaration.ty);
         let target = flows.declared(&declaration, Access::Set, &Bindings::new(), pos);
         let source = flows.source(declaration.top, groups, pos);
-        let source = if flows.decls().holds_annotated_class(declaration.ty) {
-            flows.filled(source)
-        } else {
-            source
-        };
+        let objects = flows.parts(target).into_iter().filter(|part| part.is(Traits::ANNOTATED));
+        let source = objects.fold(source, |source, part| flows.filled(source, part));
         let suppressed = suppressed_by(&field.annotations);
         let site = flows.site_suppressing(suppressed, pos, Rule::Assignment);
         flows.write_everywhere(target, Put::new(source, site));

@@ -144,7 +144,7 @@ impl<'a> Response<'a> {
         flows.mark_filled(self.code.type_of(getter));
         let slot = flows.own_slot(Part::Result);
         let source = flows.source(slot, groups, Pos::Expr(getter));
-        let filled = flows.filled(source);
+        let filled = flows.filled(source, bean);
         flows.write(bean.place, Put::new(filled, site));
     }
 

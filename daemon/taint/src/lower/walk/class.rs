@@ -8,6 +8,7 @@ use crate::lower::frameworks::{fill_entry_fields, filled_param};
 use crate::lower::locals::Binding;
 use crate::slot::Slot;
 use crate::summary::{Mode, Rule};
+use smallvec::SmallVec;
 use tainttyper_java::info::{ClassInfo, FieldId, MethodId};
 use tainttyper_java::ir::{
     ClassDecl, ClassRef, ExprId, Initializer, LocalId, MethodBody, Modifiers, Pos,
@@ -23,6 +24,7 @@ impl File<'_> {
         };
         let suppressed = suppressed | suppressed_by(&class.annotations);
         let member = |name| (class.name, name);
+        self.output.add_class(&self.decls.facts(class.name).ancestors);
 
         let initializers = MethodId { class: class.name, index: Slot::NO_MEMBER };
         let mut walker = self.walker(initializers, member(KNOWN.initializer), decl.pos, suppressed);
@@ -58,6 +60,7 @@ impl Walker<'_> {
         let index = usize::from(id.index);
         let (method, method_decl) = (&class.methods[index], &decl.methods[index]);
         let entry = self.frameworks.entry_point(class, id);
+        let mut shapes = SmallVec::<[Shape; 4]>::new();
         for (index, (&local, param)) in body.params.iter().zip(&method_decl.params).enumerate() {
             let declaration = Declaration::param(id, method, index);
             let mut shape =
@@ -73,7 +76,9 @@ impl Walker<'_> {
             }
             self.locals.declare(local);
             self.locals.bind(local, Binding::of(shape));
+            shapes.push(shape);
         }
+        self.flows.enter(entry.is_handler, &shapes);
         if method.result.ty != Type::Void {
             // Nothing but the body says what such a variable holds, so callers have to ask the body.
             let unfed = self.decls.unfed_variables(id, method);

@@ -191,14 +191,14 @@ impl<'a> Walker<'a> {
             return result;
         }
 
-        let (keyed, old, place) = match *self.code.syntax(target) {
+        let (keyed, old, place, owner) = match *self.code.syntax(target) {
             Expr::Index { array, index } => {
                 let (keyed, element) = self.indexed(array, index);
-                (keyed, op.map(|_| element), element)
+                (keyed, op.map(|_| element), element, None)
             }
             _ => {
-                let (old, place) = self.assigned_field(target, op.is_some());
-                (None, old, place)
+                let (old, place, owner) = self.assigned_field(target, op.is_some());
+                (None, old, place, owner)
             }
         };
         let assigned = match op.zip(old) {
@@ -213,7 +213,15 @@ impl<'a> Walker<'a> {
             }
             None => {
                 let site = self.flows.site(pos, Rule::Assignment);
-                self.expr_into(value, place, site).unwrap_or(place)
+                match owner.filter(|_| !self.needs_target(value)) {
+                    Some((field, owner)) => {
+                        let shape = self.expr(value);
+                        self.flows.overwrite_field(field, owner);
+                        self.flows.flow(shape, place, site);
+                        shape
+                    }
+                    None => self.expr_into(value, place, site).unwrap_or(place),
+                }
             }
         };
         self.guards.forget_paths();
@@ -221,6 +229,11 @@ impl<'a> Walker<'a> {
             self.locals.store_entry(&mut self.flows, keyed, assigned);
         }
         assigned
+    }
+
+    fn needs_target(&self, id: ExprId) -> bool {
+        self.code.is_function(id)
+            || matches!(self.code.syntax(id), Expr::NewArray(new) if new.ty.is_none())
     }
 
     fn array_element(&mut self, id: ExprId, array: ExprId, index: ExprId) -> Shape {
@@ -278,6 +291,7 @@ impl<'a> Walker<'a> {
         {
             self.flows.mark_filled(ty);
         }
+        let shape = self.flows.tested_as(shape, ty.class_name());
         let mut shape = self.flows.settled(shape, ty);
         if let Some(written) =
             self.code.typed.written.get(&id).filter(|written| has_qualifier(&written.annotations))

@@ -4,6 +4,7 @@ use super::Walker;
 use crate::lower::declarations::plain_slot;
 use crate::lower::flow::{Access, Place, Shape};
 use crate::slot::{Part, Slot};
+use tainttyper_java::info::FieldId;
 use tainttyper_java::ir::{Expr, ExprId, Pos};
 use tainttyper_java::typed::Meaning;
 use tainttyper_java::types::Type;
@@ -71,20 +72,21 @@ impl Walker<'_> {
         }
     }
 
-    /// For an assignment to a field: its value now, if that is wanted, and the target.
+    /// For an assignment to a field: its value now, if that is wanted, and the target with its object.
     pub(super) fn assigned_field(
         &mut self,
         id: ExprId,
         wants_value: bool,
-    ) -> (Option<Shape>, Shape) {
+    ) -> (Option<Shape>, Shape, Option<(FieldId, Shape)>) {
         let Meaning::Field { field, .. } = *self.code.meaning(id) else {
             let shape = self.expr(id);
-            return (Some(shape), shape);
+            return (Some(shape), shape, None);
         };
         let (receiver, pos) = (self.field_receiver(id), Pos::Expr(id));
         (
             wants_value.then(|| self.flows.field(field, receiver, pos)),
             self.flows.field_target(field, receiver, pos),
+            receiver.map(|receiver| (field, receiver)),
         )
     }
 }

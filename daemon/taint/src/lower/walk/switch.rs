@@ -98,6 +98,8 @@ impl<'a> Walker<'a> {
             Pattern::Type(_) => {}
             Pattern::Binding(local) => {
                 self.locals.declare(*local);
+                let class = self.code.typed.locals[local.index()].ty.class_name();
+                let value = self.flows.tested_as(value, class);
                 self.assign_local(*local, value, pos, Rule::Assignment);
             }
             Pattern::Record { components, .. } => {

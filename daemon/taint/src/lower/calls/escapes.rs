@@ -1,0 +1,46 @@
+//! Objects of the sources that a library is given, and may call back.
+
+use super::library_call::{Input, LibraryMethod};
+use crate::lower::declarations::{Declarations, KNOWN, Traits};
+use crate::lower::flow::Flows;
+use tainttyper_java::Name;
+use tainttyper_java::ir::{ClassKind, Modifiers};
+use tainttyper_java::types::Type;
+
+/// `executor.submit(new Job(name))` runs code that reads the job's fields, and so does `job.start()`.
+pub(super) fn expose_callbacks(flows: &mut Flows, method: &LibraryMethod, inputs: &[Input]) {
+    let decls = flows.decls();
+    for input in inputs.iter().filter(|input| input.operand.function.is_none()) {
+        let shape = input.operand.shape;
+        let is_own = shape.is(Traits::ANNOTATED);
+        let is_exposed = match input.ty {
+            _ if shape.is(Traits::FIXED | Traits::CONTAINER) => false,
+            // Nothing tells what a missing class does with it.
+            Type::Unknown if method.callee.is_none() && !input.is_receiver() => {
+                is_own
+                    && decls.facts(shape.class).ancestors.iter().any(|&it| decls.info(it).is_none())
+            }
+            _ if input.is_receiver() => is_own && calls_back(decls, method.class),
+            ty => ty.class_name().is_some_and(|class| {
+                calls_back(decls, class) && (is_own || is_abstract(decls, shape.class))
+            }),
+        };
+        if is_exposed {
+            flows.expose(shape, input.operand.pos);
+        }
+    }
+}
+
+/// Whether a library that knows an object by this class can run more of it than any object has.
+fn calls_back(decls: &Declarations, class: Name) -> bool {
+    !class.is_empty()
+        && !decls.class_traits(class).intersects(Traits::OPAQUE | Traits::ANNOTATED)
+        && !decls.is_subclass(class, KNOWN.throwable)
+}
+
+fn is_abstract(decls: &Declarations, class: Name) -> bool {
+    !class.is_empty()
+        && decls.info(class).is_some_and(|info| {
+            info.kind == ClassKind::Interface || info.modifiers.contains(Modifiers::ABSTRACT)
+        })
+}

@@ -1,0 +1,187 @@
+//! What each [`Operation`] makes of a path.
+
+use super::hierarchy::Hierarchy;
+use super::path::{Field, Path, Paths, Step};
+use crate::operation::{NO_OBJECT, NameIndex, Operation, Storing};
+use crate::summary::FileSummary;
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+use tainttyper_java::Name;
+
+#[derive(Clone, Copy)]
+pub enum Effect {
+    Pass(Path),
+    /// All that passes is unfit again for every kind.
+    Decode(Path),
+    Guess(Path),
+    /// Every reader of the field sees it. It is a guess if the path only got too long to follow.
+    Share {
+        field: Field,
+        rest: Path,
+        is_guess: bool,
+    },
+}
+
+pub type Effects = SmallVec<[Effect; 2]>;
+
+pub struct Objects<'a> {
+    pub paths: Paths,
+    hierarchy: &'a Hierarchy<'a>,
+    narrowings: FxHashMap<(Name, Name), Option<Name>>,
+    serializable: Name,
+}
+
+impl<'a> Objects<'a> {
+    pub fn new(hierarchy: &'a Hierarchy<'a>) -> Objects<'a> {
+        let (paths, narrowings) = Default::default();
+        Objects { paths, hierarchy, narrowings, serializable: "java.io.Serializable".into() }
+    }
+
+    /// If `is_late`, the taint got into the object after the call, which cannot have read it.
+    pub fn apply(
+        &mut self,
+        file: &FileSummary,
+        operation: Operation,
+        path: Path,
+        is_late: bool,
+    ) -> Effects {
+        let name = |index: NameIndex| file.name(index);
+        let slot = |index| file.slot(index).slot;
+        let plain = self.paths.without_key(path);
+        let (first, rest) = self.paths.split(plain);
+        let is_text = matches!(first, Step::Text | Step::Printed);
+        let effect = match (operation, first) {
+            (Operation::Load { slot: index, holder, .. }, Step::Field(field)) => {
+                let is_read = field.slot == slot(index)
+                    && !(is_late && field.way == Storing::Assigned)
+                    && self.can_be(field.class, name(holder));
+                is_read.then_some(Effect::Pass(rest))
+            }
+            (Operation::Load { holder, value, .. }, Step::Filled(class))
+                if !is_late && class.is_none_or(|class| self.can_be(class, name(holder))) =>
+            {
+                let mut effects = smallvec![Effect::Pass(Path::TEXT)];
+                if value != NO_OBJECT {
+                    let class = name(value).unwrap_or(self.serializable);
+                    effects.push(Effect::Pass(self.filled(Some(class))));
+                }
+                return effects;
+            }
+            (Operation::LoadChanges { slot: index, holder }, Step::Field(field)) => {
+                let is_change = field.slot == slot(index) && field.way != Storing::Assigned;
+                (is_change && self.can_be(field.class, name(holder))).then_some(Effect::Pass(rest))
+            }
+            (Operation::Store { slot: index, holder, way }, _) => {
+                let slot = slot(index);
+                let field = Field { slot, class: name(holder).unwrap_or(slot.class), way };
+                Some(self.store(field, path))
+            }
+            (Operation::Overwrite(index), Step::Field(field)) if field.whole() == slot(index) => {
+                None
+            }
+            (Operation::Overwrite(_) | Operation::OverwriteBy { .. }, _) => {
+                Some(Effect::Pass(path))
+            }
+            (Operation::Narrow(class), _) => self.cast(path, name(class)).map(Effect::Pass),
+            (Operation::Mutated { class, .. }, Step::Field(_)) => {
+                let narrowed = self.cast(plain, name(class));
+                narrowed
+                    .and_then(|path| self.paths.first_field(path))
+                    .map(|(field, rest)| self.in_field(field, rest))
+            }
+            (Operation::Cast(class) | Operation::Mutated { class, .. }, _) if !is_text => {
+                self.cast(plain, name(class)).map(Effect::Pass)
+            }
+            (Operation::CastToText, Step::Text) => Some(Effect::Pass(plain)),
+            (Operation::Fill(class), _) if is_text => {
+                Some(Effect::Decode(self.filled(name(class))))
+            }
+            (Operation::Print, _) if is_text => {
+                Some(Effect::Pass(self.paths.join(Step::Printed, Path::TEXT)))
+            }
+            (Operation::PutKey(key), _) => Some(Effect::Pass(
+                name(key).map_or(plain, |key| self.paths.join(Step::Key(key), plain)),
+            )),
+            (Operation::GetKey(key), _) => match (self.paths.split(path).0, name(key)) {
+                (Step::Key(stored), Some(asked)) if stored != asked => None,
+                _ => Some(Effect::Pass(plain)),
+            },
+            (Operation::Expose, Step::Field(field)) if !field.is_declared() => None,
+            (Operation::Share | Operation::Expose, _) => self.share(plain, false),
+            (Operation::Guess(_) | Operation::UnknownTest, _) => Some(Effect::Guess(path)),
+            _ => None,
+        };
+        effect.into_iter().collect()
+    }
+
+    /// The path in an object that turns out to be of this class, if it can be. Text has no class.
+    pub fn cast(&mut self, path: Path, class: Option<Name>) -> Option<Path> {
+        let Some(class) = class else { return Some(path) };
+        Some(match self.paths.split(self.paths.without_key(path)) {
+            (Step::Field(field), rest) if field.class != class => {
+                let class = self.narrowed(field.class, class)?;
+                self.paths.join(Step::Field(Field { class, ..field }), rest)
+            }
+            (Step::Filled(None), _) => self.filled(Some(class)),
+            (Step::Filled(Some(known)), _) => {
+                let class = self.narrowed(known, class)?;
+                self.filled(Some(class))
+            }
+            _ => path,
+        })
+    }
+
+    /// Whether an object with taint at this path can be of the class.
+    pub fn admits(&mut self, path: Path, class: Name) -> bool {
+        match self.paths.split(self.paths.without_key(path)).0 {
+            Step::Field(Field { class: known, .. }) | Step::Filled(Some(known)) => {
+                self.can_be(known, Some(class))
+            }
+            _ => true,
+        }
+    }
+
+    pub fn share(&self, path: Path, is_guess: bool) -> Option<Effect> {
+        let (field, rest) = self.paths.in_older_object(path)?;
+        Some(Effect::Share { field, rest, is_guess })
+    }
+
+    /// The path of what is kept for later. Far from its deserializer, an object of no known class can at
+    /// least be taken for a serializable one.
+    pub fn kept(&mut self, path: Path) -> Path {
+        match self.paths.split(self.paths.without_key(path)).0 {
+            Step::Filled(None) => self.filled(Some(self.serializable)),
+            _ => path,
+        }
+    }
+
+    fn store(&mut self, field: Field, path: Path) -> Effect {
+        let path = self.kept(path);
+        if self.paths.has_room(path, field.slot) || self.hierarchy.is_managed(field.class) {
+            return self.in_field(field, path);
+        }
+        let whole = self.paths.join(Step::Field(field), path);
+        self.share(whole, true).expect("it starts with a field")
+    }
+
+    fn in_field(&mut self, field: Field, rest: Path) -> Effect {
+        let whole = self.paths.join(Step::Field(field), rest);
+        match self.hierarchy.is_managed(field.class) {
+            true => self.share(whole, false).expect("it starts with a field"),
+            false => Effect::Pass(whole),
+        }
+    }
+
+    fn filled(&mut self, class: Option<Name>) -> Path {
+        self.paths.join(Step::Filled(class), Path::TEXT)
+    }
+
+    pub fn can_be(&mut self, known: Name, class: Option<Name>) -> bool {
+        class.is_none_or(|class| class == known || self.narrowed(known, class).is_some())
+    }
+
+    fn narrowed(&mut self, known: Name, found: Name) -> Option<Name> {
+        let hierarchy = self.hierarchy;
+        *self.narrowings.entry((known, found)).or_insert_with(|| hierarchy.narrowed(known, found))
+    }
+}

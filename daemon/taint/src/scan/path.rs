@@ -1,0 +1,133 @@
+//! Access paths: where within a value its taint sits.
+
+use crate::operation::Storing;
+use crate::slot::{Part, Slot};
+use rustc_hash::FxHashMap;
+use tainttyper_java::Name;
+
+/// The most fields in a path.
+pub const MAX_FIELDS: u8 = 4;
+
+/// A path, by its number in [`Paths`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Path(u32);
+
+impl Path {
+    /// The value itself.
+    pub const TEXT: Path = Path(0);
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Field {
+    pub slot: Slot,
+    /// What is known of the class of the object that has the field.
+    pub class: Name,
+    pub way: Storing,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Step {
+    Text,
+    Field(Field),
+    /// It only tells the entries of a map apart. Whatever does not ask for a key sees through it.
+    Key(Name),
+    /// The result of an object's `toString`. All but a cast sees through it.
+    Printed,
+    /// Every field, at any depth, of an object of this class or of any.
+    Filled(Option<Name>),
+    /// No step, but marks the rest as on its way to the shared objects of its class.
+    Shared {
+        is_guess: bool,
+    },
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    first: Step,
+    rest: Path,
+    fields: u8,
+}
+
+pub struct Paths {
+    entries: Vec<Entry>,
+    numbers: FxHashMap<(Step, Path), Path>,
+}
+
+impl Default for Paths {
+    fn default() -> Paths {
+        let text = Entry { first: Step::Text, rest: Path::TEXT, fields: 0 };
+        Paths { entries: vec![text], numbers: FxHashMap::default() }
+    }
+}
+
+impl Paths {
+    pub fn join(&mut self, first: Step, rest: Path) -> Path {
+        *self.numbers.entry((first, rest)).or_insert_with(|| {
+            let fields = self.entries[rest.0 as usize].fields;
+            let fields = fields + u8::from(matches!(first, Step::Field(_)));
+            self.entries.push(Entry { first, rest, fields });
+            Path(self.entries.len() as u32 - 1)
+        })
+    }
+
+    pub fn split(&self, path: Path) -> (Step, Path) {
+        let entry = &self.entries[path.0 as usize];
+        (entry.first, entry.rest)
+    }
+
+    pub fn steps(&self, path: Path) -> impl Iterator<Item = Step> {
+        let next = |&(_, rest): &(Step, Path)| Some(self.split(rest));
+        let steps = std::iter::successors(Some(self.split(path)), next).map(|(step, _)| step);
+        steps.take_while(|step| *step != Step::Text)
+    }
+
+    pub fn without_key(&self, path: Path) -> Path {
+        match self.split(path) {
+            (Step::Key(_), rest) => rest,
+            _ => path,
+        }
+    }
+
+    /// Whether the value itself is tainted, and not a field of it.
+    pub fn is_text(&self, path: Path) -> bool {
+        path == Path::TEXT
+            || matches!(self.split(self.without_key(path)).0, Step::Text | Step::Printed)
+    }
+
+    pub fn first_field(&self, path: Path) -> Option<(Field, Path)> {
+        match self.split(self.without_key(path)) {
+            (Step::Field(field), rest) => Some((field, rest)),
+            _ => None,
+        }
+    }
+
+    /// Whether the path may be put behind this field. One that has the field already would grow without end.
+    pub fn has_room(&self, path: Path, slot: Slot) -> bool {
+        let is_same = |step| matches!(step, Step::Field(field) if field.slot == slot);
+        self.entries[path.0 as usize].fields < MAX_FIELDS && !self.steps(path).any(is_same)
+    }
+
+    /// The part of a path that starts at the innermost object which was there before the store.
+    pub fn in_older_object(&self, path: Path) -> Option<(Field, Path)> {
+        let (mut field, mut rest) = self.first_field(path)?;
+        while field.way == Storing::Within
+            && field.slot.position == 0
+            && let Some(inner) = self.first_field(rest)
+        {
+            (field, rest) = inner;
+        }
+        Some((field, rest))
+    }
+}
+
+impl Field {
+    /// The slot of the field's top level.
+    pub fn whole(self) -> Slot {
+        Slot { position: 0, ..self.slot }
+    }
+
+    /// Whether the sources declare it, unlike the state that a class inherits from a library.
+    pub fn is_declared(self) -> bool {
+        self.slot.part == Part::Field
+    }
+}

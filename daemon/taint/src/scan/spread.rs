@@ -1,0 +1,518 @@
+//! Spreads taint from the sources until no state gains any.
+
+use super::compact::{Action, Link};
+use super::footprint::Footprint;
+use super::linked::GroupId;
+use super::objects::{Effect, Objects};
+use super::path::{Field, Path, Paths, Step};
+use super::port::{ExceptionId, Exit, Port, SlotKey, Way, key};
+use super::program::{Caller, GraphRef, NodeRef, Program};
+use super::states::{
+    Callee, Calling, Context, ContextId, Hub, Move, Place, RISING, SHARED, Spot, State, StateId,
+    States,
+};
+use super::transfer::Transfer;
+use crate::kind::{Kinds, SourceGroups};
+use crate::operation::{Operation, Storing};
+use crate::severity::Severity;
+use rustc_hash::FxHashMap;
+
+/// A node at which taint starts.
+#[derive(Clone, Copy)]
+pub struct Seed {
+    pub file: u32,
+    pub link: Link,
+    /// One group, or none for a written `@Tainted`.
+    pub group: SourceGroups,
+    pub severity: Severity,
+}
+
+pub struct Spread {
+    pub states: States,
+    pub paths: Paths,
+    pub seeds: Vec<(StateId, Seed)>,
+    /// The states of text at nodes with an edge to a demand.
+    pub at_demands: Vec<StateId>,
+    pub footprint: Footprint,
+}
+
+/// Taint on its way from a state.
+#[derive(Clone, Copy)]
+struct Taint {
+    from: StateId,
+    context: ContextId,
+    path: Path,
+    /// What has become of it since that state.
+    transfer: Transfer,
+    through: Option<StateId>,
+}
+
+/// What a guard lets through, and the states that wait there for more.
+#[derive(Default)]
+struct Gate {
+    open: Kinds,
+    waiting: Vec<StateId>,
+}
+
+struct Spreader<'p, 'a> {
+    program: &'p Program<'a>,
+    /// The kinds that are followed.
+    possible: Kinds,
+    states: States,
+    objects: Objects<'p>,
+    /// By context.
+    callings: Vec<Calling>,
+    gates: FxHashMap<NodeRef, Gate>,
+    /// By state.
+    is_visited: Vec<bool>,
+    at_demands: Vec<StateId>,
+    footprint: Footprint,
+}
+
+pub fn spread(program: &Program, possible: Kinds, seeds: &[Seed]) -> Spread {
+    let mut spreader = Spreader {
+        program,
+        possible,
+        states: States::new(),
+        objects: Objects::new(&program.hierarchy),
+        callings: Vec::new(),
+        gates: FxHashMap::default(),
+        is_visited: Vec::new(),
+        at_demands: Vec::new(),
+        footprint: Footprint::default(),
+    };
+    let mut started = Vec::new();
+    for &seed in seeds {
+        let place = Place::node(NodeRef { file: seed.file, node: seed.link.to });
+        let value = Transfer::ALL.only(possible & seed.link.kinds);
+        // What is declared `@Tainted` is tainted throughout.
+        let filled = seed
+            .group
+            .is_empty()
+            .then(|| spreader.objects.paths.join(Step::Filled(None), Path::TEXT));
+        for path in [Path::TEXT].into_iter().chain(filled) {
+            started
+                .push((spreader.states.reach(State { context: RISING, place, path }, value), seed));
+        }
+    }
+    while let Some(id) = spreader.states.next_pending() {
+        spreader.visit(id);
+    }
+    let Spreader { states, objects, at_demands, footprint, .. } = spreader;
+    Spread { states, paths: objects.paths, seeds: started, at_demands, footprint }
+}
+
+impl Spreader<'_, '_> {
+    fn visit(&mut self, id: StateId) {
+        self.is_visited.resize(self.states.values.len(), false);
+        let is_first = !std::mem::replace(&mut self.is_visited[id as usize], true);
+        let State { context, place, path } = self.states.get(id);
+        let taint = Taint { from: id, context, path, transfer: Transfer::ALL, through: None };
+        match self.states.spot(place) {
+            Spot::Node(at) => self.visit_node(at, taint, is_first),
+            Spot::Hub(Hub::Entry) => self.visit_entry(taint, is_first),
+            Spot::Hub(Hub::Exit(_)) => {
+                let calling = self.calling(context);
+                calling.exits.extend(is_first.then_some(id));
+                for index in 0..calling.callers.len() {
+                    self.come_out(self.callings[context as usize].callers[index], id);
+                }
+            }
+            Spot::Hub(Hub::Returned(group, port)) => {
+                for caller in self.program.callers.get(group) {
+                    if let Some(taint) = self.in_caller(caller, taint) {
+                        self.leave_call(caller.file, caller.call, Exit::port(port), taint);
+                    }
+                }
+            }
+            Spot::Hub(Hub::Thrown(thrower, thrown)) => self.fly(thrower, thrown, taint),
+            Spot::Hub(Hub::Stored { slot, is_change }) => {
+                for reader in self.program.readers(slot) {
+                    if !reader.is_load && (is_change || !reader.is_of_changes) {
+                        self.arrive(reader.file, reader.link, taint);
+                    }
+                }
+            }
+            Spot::Hub(Hub::SharedField) => self.visit_shared_field(taint),
+        }
+    }
+
+    fn visit_node(&mut self, at: NodeRef, mut taint: Taint, is_first: bool) {
+        let file = self.program.file(at.file);
+        let node = &file.compact.nodes[at.node as usize];
+        if let Action::Guard = node.action {
+            let gate = self.gates.entry(at).or_default();
+            gate.waiting.extend(is_first.then_some(taint.from));
+            taint.transfer = taint.transfer.only(gate.open);
+        }
+        if let Action::Operate(operation) = node.action {
+            let (first, rest) = self.objects.paths.split(taint.path);
+            let is_shared = matches!(first, Step::Shared { .. });
+            taint.path = if is_shared { rest } else { taint.path };
+            if let Operation::Store { .. } = operation
+                && let Some((field, path)) = self.objects.paths.first_field(taint.path)
+            {
+                self.store(
+                    key(field.slot),
+                    field.way != Storing::Assigned,
+                    Taint { path, ..taint },
+                );
+            }
+            if is_shared {
+                return self.send_to_hub(Hub::SharedField, Taint { context: SHARED, ..taint });
+            }
+        }
+        let is_text = self.objects.paths.is_text(taint.path);
+        if is_first && node.meets_demand && is_text {
+            self.at_demands.push(taint.from);
+        }
+        for &link in file.compact.links(at.node) {
+            self.arrive(at.file, link, taint);
+        }
+
+        let is_late = self.is_late(taint.context);
+        match node.action {
+            Action::Return { graph, port } => {
+                self.leave(GraphRef { file: at.file, graph }, port, taint)
+            }
+            // A lambda answers every call of the method that it implements.
+            Action::Answer(slot) => {
+                let slot = file.summary.slot(slot).slot;
+                let method = slot.method().expect("it is a method's");
+                self.footprint.left_by.insert(key(slot));
+                for &group in self.program.linked.numbers.groups_calling(method) {
+                    self.send_to_hub(
+                        Hub::Returned(group, Port::of(slot)),
+                        Taint { context: SHARED, ..taint },
+                    );
+                }
+            }
+            Action::Store { slot, is_change } => {
+                let slot = file.summary.slot(slot).slot;
+                let way = if is_change { Storing::Added } else { Storing::Assigned };
+                let path = self.objects.kept(taint.path);
+                self.store(key(slot), is_change, Taint { path, ..taint });
+                if self.program.readers(key(slot)).iter().any(|reader| reader.is_load) {
+                    self.share(Field { slot, class: slot.class, way }, path, taint);
+                }
+            }
+            Action::Enter { call, port, is_late: is_late_here } => {
+                let group = file.compact.calls[call as usize].group;
+                self.enter(group, port, is_late || is_late_here, taint, is_first);
+            }
+            Action::Bypass { call }
+                if is_text
+                    && !is_late
+                    && !self.program.has_code_for(file.compact.calls[call as usize].group) =>
+            {
+                let taint = Taint { path: Path::TEXT, transfer: Transfer::ALL.guessed(), ..taint };
+                file.compact.results(call).for_each(|link| self.arrive(at.file, link, taint));
+            }
+            Action::Throw { graph, exception } if is_text && !is_late => {
+                let graph = GraphRef { file: at.file, graph };
+                self.throw(
+                    graph,
+                    file.exceptions[exception as usize],
+                    Taint { path: Path::TEXT, ..taint },
+                );
+            }
+            _ => {}
+        }
+    }
+
+    /// Takes a link within a graph.
+    fn arrive(&mut self, file: u32, link: Link, mut taint: Taint) {
+        let at = NodeRef { file, node: link.to };
+        let is_late = self.is_late(taint.context);
+        if !link.kinds.contains(Kinds::OBJECTS) {
+            if is_late || !self.objects.paths.is_text(taint.path) {
+                return;
+            }
+            taint.path = Path::TEXT;
+        }
+        taint.transfer = taint.transfer.only(link.kinds);
+        if link.opens_guard {
+            return self.open_gate(at, self.value(taint).kinds());
+        }
+        let place = Place::node(at);
+        if !link.is_adjusted {
+            return self.send(place, taint);
+        }
+        let file = self.program.file(file);
+        match file.compact.nodes[at.node as usize].action {
+            Action::Operate(Operation::OverwriteBy { call })
+                if self.objects.paths.first_field(taint.path).is_some_and(|(field, _)| {
+                    self.program
+                        .always_assigns(file.compact.calls[call as usize].group, field.whole())
+                }) => {}
+            Action::Operate(operation) => {
+                for effect in self.objects.apply(file.summary, operation, taint.path, is_late) {
+                    self.take_effect(place, effect, taint);
+                }
+            }
+            _ => self.take_effect(place, Effect::Decode(taint.path), taint),
+        }
+    }
+
+    fn take_effect(&mut self, place: Place, effect: Effect, taint: Taint) {
+        let transfer = taint.transfer;
+        match effect {
+            Effect::Pass(path) => self.send(place, Taint { path, ..taint }),
+            Effect::Decode(path) => {
+                self.send(place, Taint { path, transfer: transfer.decoded(self.possible), ..taint })
+            }
+            Effect::Guess(path) => {
+                self.send(place, Taint { path, transfer: transfer.guessed(), ..taint })
+            }
+            Effect::Share { field, rest, is_guess } => {
+                // By way of a state of its own, so that a trace can show where it happens.
+                let shared = self.objects.paths.join(Step::Field(field), rest);
+                let path = self.objects.paths.join(Step::Shared { is_guess }, shared);
+                let transfer = if is_guess { transfer.guessed() } else { transfer };
+                self.send(place, Taint { path, transfer, ..taint });
+            }
+        }
+    }
+
+    fn value(&self, taint: Taint) -> Transfer {
+        self.states.values[taint.from as usize].then(taint.transfer)
+    }
+
+    fn send(&mut self, place: Place, taint: Taint) {
+        let value = self.value(taint).only(self.possible);
+        if !value.kinds().is_empty() {
+            let Taint { from, context, path, transfer, through } = taint;
+            let to = self.states.reach(State { context, place, path }, value);
+            self.states.moves.push(Move { from, to, transfer, through });
+        }
+    }
+
+    fn send_to_hub(&mut self, hub: Hub, taint: Taint) {
+        let place = self.states.hub(hub);
+        self.send(place, taint);
+    }
+
+    fn open_gate(&mut self, guard: NodeRef, kinds: Kinds) {
+        let gate = self.gates.entry(guard).or_default();
+        if !gate.open.add_new(kinds).is_empty() {
+            gate.waiting.iter().for_each(|&state| self.states.revisit(state));
+        }
+    }
+
+    fn is_late(&self, context: ContextId) -> bool {
+        matches!(self.states.contexts.get(context), Context::Call { is_late: true, .. })
+    }
+
+    fn calling(&mut self, context: ContextId) -> &mut Calling {
+        self.callings.resize_with(self.states.contexts.all().len(), Calling::default);
+        &mut self.callings[context as usize]
+    }
+}
+
+/// Shared state.
+impl Spreader<'_, '_> {
+    /// For those who read a slot without an object that is followed.
+    fn store(&mut self, slot: SlotKey, is_change: bool, taint: Taint) {
+        self.footprint.put_into.insert(slot);
+        if self.program.readers(slot).iter().any(|reader| !reader.is_load) {
+            self.send_to_hub(Hub::Stored { slot, is_change }, Taint { context: SHARED, ..taint });
+        }
+    }
+
+    fn share(&mut self, field: Field, rest: Path, taint: Taint) {
+        let path = self.objects.paths.join(Step::Field(field), rest);
+        self.send_to_hub(Hub::SharedField, Taint { context: SHARED, path, ..taint });
+    }
+
+    fn visit_shared_field(&mut self, taint: Taint) {
+        let program = self.program;
+        let (field, _) = self.objects.paths.first_field(taint.path).expect("a field is shared");
+        self.footprint.put_into.insert(key(field.slot));
+        for reader in program.readers(key(field.slot)).iter().filter(|reader| reader.is_load) {
+            let file = program.file(reader.file);
+            let context = match file.compact.nodes[reader.link.to as usize].action {
+                // An inherited getter gives it only to the callers that have the right subclass.
+                Action::Operate(Operation::Load { holder, is_own: true, .. })
+                    if file.summary.name(holder).is_some_and(|holder| {
+                        !program.hierarchy.is_subclass(holder, field.class)
+                    }) =>
+                {
+                    self.states.contexts.number(Context::SharedIn(field.class))
+                }
+                _ => SHARED,
+            };
+            self.arrive(reader.file, reader.link, Taint { context, ..taint });
+        }
+    }
+}
+
+/// Calls.
+impl Spreader<'_, '_> {
+    fn enter(&mut self, group: GroupId, port: Port, is_late: bool, taint: Taint, is_first: bool) {
+        let numbers = &self.program.linked.numbers;
+        // The lambdas that implement the method read its slots like fields.
+        let called = &numbers.groups[group as usize];
+        self.footprint.put_into.insert((called.method, port));
+        if numbers.has_lambda[called.number as usize] {
+            self.store((called.method, port), true, taint);
+        }
+        let is_assigned = |(field, _): (Field, _)| field.way == Storing::Assigned;
+        if is_late
+            && port == Port::RECEIVER
+            && self.objects.paths.first_field(taint.path).is_none_or(is_assigned)
+        {
+            return;
+        }
+        match *self.program.targets.get(group) {
+            [] => {}
+            [only] => self.call_graph(only, port, is_late, taint, is_first),
+            _ => self.call(Callee::Group(group), port, is_late, taint, is_first),
+        }
+    }
+
+    fn call_graph(
+        &mut self,
+        graph: GraphRef,
+        port: Port,
+        is_late: bool,
+        taint: Taint,
+        is_first: bool,
+    ) {
+        let file = self.program.file(graph.file);
+        if file.compact.inputs(graph.graph, port).next().is_some()
+            && (port != Port::RECEIVER
+                || self.objects.admits(taint.path, self.program.summary(graph).member.0))
+        {
+            self.call(Callee::Graph(graph), port, is_late, taint, is_first);
+        }
+    }
+
+    fn call(&mut self, callee: Callee, port: Port, is_late: bool, taint: Taint, is_first: bool) {
+        let Taint { from, path, .. } = taint;
+        let context = self.states.contexts.number(Context::Call { callee, port, path, is_late });
+        if is_first {
+            let place = self.states.hub(Hub::Entry);
+            let to = self
+                .states
+                .reach(State { context, place, path }, Transfer::ALL.only(self.possible));
+            self.states.moves.push(Move { from, to, transfer: Transfer::ALL, through: None });
+            self.calling(context).callers.push(from);
+        }
+        for index in 0..self.calling(context).exits.len() {
+            self.come_out(from, self.callings[context as usize].exits[index]);
+        }
+    }
+
+    fn visit_entry(&mut self, taint: Taint, is_first: bool) {
+        let program = self.program;
+        match self.states.contexts.get(taint.context) {
+            Context::Call { callee: Callee::Graph(GraphRef { file, graph }), port, .. } => {
+                for link in program.file(file).compact.inputs(graph, port) {
+                    self.arrive(file, link, taint);
+                }
+            }
+            Context::Call { callee: Callee::Group(group), port, is_late, .. } => {
+                for &graph in program.targets.get(group) {
+                    self.call_graph(graph, port, is_late, taint, is_first);
+                }
+            }
+            _ => unreachable!("only a call has an entry"),
+        }
+    }
+
+    /// Brings what leaves a callee by an exit back to one state that entered it.
+    fn come_out(&mut self, caller: StateId, exit: StateId) {
+        let (State { context, place, .. }, left) = (self.states.get(caller), self.states.get(exit));
+        let transfer = self.states.values[exit as usize];
+        let taint = Taint { from: caller, context, path: left.path, transfer, through: Some(exit) };
+        match (self.states.spot(place), self.states.spot(left.place)) {
+            (Spot::Node(at), Spot::Hub(Hub::Exit(exit))) => {
+                let action = self.program.file(at.file).compact.nodes[at.node as usize].action;
+                let Action::Enter { call, .. } = action else { unreachable!("it is an argument") };
+                self.leave_call(at.file, call, exit, taint);
+            }
+            _ => self.send(left.place, taint),
+        }
+    }
+
+    fn leave_call(&mut self, index: u32, call: u32, exit: Exit, taint: Taint) {
+        let (program, file) = (self.program, self.program.file(index));
+        match exit.way() {
+            Way::Port(port) => {
+                file.compact.outcomes(call, port).for_each(|link| self.arrive(index, link, taint));
+            }
+            Way::Throw(thrown) => {
+                let catch = |node| self.arrive(index, Link::open(node), taint);
+                if program.catch(index, call, thrown, catch) {
+                    let graph = file.compact.calls[call as usize].graph;
+                    self.throw(GraphRef { file: index, graph }, thrown, taint);
+                }
+            }
+        }
+    }
+
+    fn leave(&mut self, graph: GraphRef, port: Port, taint: Taint) {
+        if let Context::Call { .. } = self.states.contexts.get(taint.context) {
+            return self.send_to_hub(Hub::Exit(Exit::port(port)), taint);
+        }
+        let (program, summary) = (self.program, self.program.summary(graph));
+        self.footprint.left_by.insert((summary.method, port));
+        if port.holds_object(summary) && program.is_root(graph) {
+            let class = (port == Port::RECEIVER).then_some(summary.member.0);
+            let path = self.objects.cast(taint.path, class);
+            if let Some((field, rest)) =
+                path.and_then(|path| self.objects.paths.in_older_object(path))
+            {
+                self.share(field, rest, taint);
+            }
+        }
+        for &group in program.entering(graph) {
+            self.send_to_hub(Hub::Returned(group, port), taint);
+        }
+    }
+
+    /// Taint that returns to one caller, unless it is only for other receivers.
+    fn in_caller(&mut self, caller: &Caller, taint: Taint) -> Option<Taint> {
+        let Context::SharedIn(class) = self.states.contexts.get(taint.context) else {
+            return Some(taint);
+        };
+        let call = self.program.call(caller);
+        let is_open = call.is_on_this
+            && call.receiver.is_some_and(|own| !self.program.hierarchy.is_subclass(own, class));
+        let context = if is_open { taint.context } else { SHARED };
+        self.objects.can_be(class, call.receiver).then_some(Taint { context, ..taint })
+    }
+
+    fn throw(&mut self, graph: GraphRef, thrown: ExceptionId, mut taint: Taint) {
+        // Nearly every method can throw a message with a number in it, which could inject nowhere.
+        if !self.value(taint).kinds().is_text() {
+            return;
+        }
+        let hub = match self.states.contexts.get(taint.context) {
+            Context::Call { .. } => Hub::Exit(Exit::throw(thrown)),
+            context => {
+                taint.context = if context == Context::Rising { RISING } else { SHARED };
+                self.footprint.throwing.insert(self.program.summary(graph).method);
+                Hub::Thrown(Callee::Graph(graph), thrown)
+            }
+        };
+        self.send_to_hub(hub, taint);
+    }
+
+    fn fly(&mut self, thrower: Callee, thrown: ExceptionId, taint: Taint) {
+        let program = self.program;
+        let groups = match &thrower {
+            Callee::Graph(graph) => program.entering(*graph),
+            Callee::Group(group) => std::slice::from_ref(group),
+        };
+        for &group in groups {
+            if matches!(thrower, Callee::Graph(_)) && program.targets.get(group).len() > 1 {
+                self.send_to_hub(Hub::Thrown(Callee::Group(group), thrown), taint);
+                continue;
+            }
+            for caller in program.callers.get(group) {
+                self.leave_call(caller.file, caller.call, Exit::throw(thrown), taint);
+            }
+        }
+    }
+}
