@@ -35,6 +35,7 @@ pub use report::*;
 pub use request::*;
 pub use store::StoreStatus;
 pub use tainttyper_taint::kind::{Kind, Kinds, SourceGroups};
+pub use tainttyper_taint::severity::Severity;
 
 #[cfg(test)]
 #[expect(dead_code, reason = "only the JDK's home is needed here")]

@@ -1,6 +1,6 @@
 //! The answer to a request. Lists are sorted by path and position, and paths use `/`.
 
-use crate::Kind;
+use crate::{Kind, Severity};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -32,8 +32,36 @@ pub struct Finding {
     pub remedy: String,
     /// Survives moved lines and reformatting, and differs between identical flaws in one method.
     pub fingerprint: String,
+    /// Like the fingerprint, but it survives renamed locals too, and flaws that differ in no more share it.
+    pub shape: String,
     /// From the source to the sink.
     pub trace: Vec<Step>,
+    pub severity: Severity,
+    /// The best first, whose severity and trace are the finding's. Only `scan` knows any.
+    pub origins: Vec<Origin>,
+}
+
+/// A method that hands outside data on towards a finding's sink.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Origin {
+    /// Where the data enters the method.
+    pub location: Location,
+    /// As in `Web.get` or `new Web`. For initializers, the class alone.
+    pub method: String,
+    /// The name of a source group, or [`Origin::ANNOTATION`].
+    pub source: String,
+    pub severity: Severity,
+    /// Of the method and the source, so it is the same at each sink. It survives any edit of the method's body.
+    pub fingerprint: String,
+    /// It may be empty, except for the best five.
+    pub trace: Vec<Step>,
+    /// For whoever applies a baseline to set.
+    pub is_accepted: bool,
+}
+
+impl Origin {
+    /// The source of data that is declared `@Tainted`.
+    pub const ANNOTATION: &str = "annotation";
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

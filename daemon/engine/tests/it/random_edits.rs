@@ -1,10 +1,10 @@
-//! After any edits, restarts and cancellations, a warm report equals the cold one.
+//! After any edits, restarts and cancellations, a warm report equals the cold one, origins and severity included.
 
 use crate::library::{Version, jar};
 use crate::project::*;
 use std::collections::BTreeSet;
 use std::fs;
-use tainttyper_engine::{Engine, Failure, Kinds, Report, SourceGroups, Verb};
+use tainttyper_engine::{Engine, Failure, Kinds, Report, Severity, SourceGroups, Verb};
 
 /// Runs both verbs after a step, now and then with a restart, an eviction or a cancelled request before them.
 pub struct Session {
@@ -50,7 +50,7 @@ fn difference(warm: &impl std::fmt::Debug, cold: &impl std::fmt::Debug) -> Strin
 }
 
 /// A file with choices in it, as `«a¦b»`. An edit takes the next alternative of one choice.
-const FILES: [(&str, &str); 12] = [
+const FILES: [(&str, &str); 13] = [
     ("src/app/Main.java", r#"package app;
         import util.*;
         import java.sql.Statement;«¦
@@ -74,6 +74,19 @@ const FILES: [(&str, &str); 12] = [
           void find(java.sql.Statement db, «¦@U »CharSequence name) throws Exception { db.execute("" + name); }
           «¦void find(java.sql.Statement db, String overload) {}»
           «¦int broken = ;»
+        }"#),
+    ("src/app/Web.java", r#"package app;
+        class Web {«¦
+          void unrelated() { new Object() {}; }»
+          String param(com.sun.net.httpserver.HttpExchange it) { return «it.getRequestURI().getQuery()¦System.console().readLine()»; }
+          void get(java.sql.Statement db, com.sun.net.httpserver.HttpExchange it) throws Exception { run(db, «param(it)¦""»); }
+          Object later(java.sql.Statement db) {
+            return new Object() {
+              void post(com.sun.net.httpserver.HttpExchange it«¦, int more») throws Exception { run(db, param(it)); }
+            };
+          }
+          void type(java.sql.Statement db) throws Exception { run(db, System.console().readLine()); }
+          void run(java.sql.Statement db, String sql) throws Exception { db.execute(sql); }
         }"#),
     ("src/app/Child.java", "package app; class Child extends Middle {}"),
     ("src/app/Middle.java", "package app; class Middle extends «Strict¦Lenient¦absent.Parent» {}"),
@@ -110,7 +123,7 @@ const EDITS: [(&str, usize, Edit); 14] = [
         put(project, "src/app/Text.java", (state == 1).then_some(text.as_bytes()));
     }),
     ("a deleted file", 2, |project, state| {
-        put(project, "src/app/Child.java", (state == 0).then_some(FILES[2].1.as_bytes()))
+        put(project, "src/app/Child.java", (state == 0).then_some(FILES[3].1.as_bytes()))
     }),
     ("a duplicate class", 2, |project, state| {
         put(
@@ -221,6 +234,7 @@ fn warm_equals_cold() {
         Session::new(&project, std::env::var("SEED").map_or(1, |seed| seed.parse().unwrap()));
     let mut reports = session.compare(&mut project, "the start");
     let mut without_effect = BTreeSet::from_iter(0..choices.len() + EDITS.len());
+    let mut ratings = BTreeSet::new();
     for step in 0..500 {
         let pick = session.random.usize(..choices.len() + EDITS.len());
         let name = if let Some(&(file, choice)) = choices.get(pick) {
@@ -235,6 +249,8 @@ fn warm_equals_cold() {
             name
         };
         let next = session.compare(&mut project, &format!("step {step}, {name}"));
+        let findings = next.iter().flatten().flat_map(|report| &report.findings);
+        ratings.extend(findings.map(|finding| (finding.severity, finding.origins.len())));
         if std::mem::replace(&mut reports, next) != reports {
             without_effect.remove(&pick);
         }
@@ -243,5 +259,11 @@ fn warm_equals_cold() {
         without_effect,
         BTreeSet::new(),
         "an edit that never changes a report tests nothing"
+    );
+    let compared =
+        [(Severity::High, 2), (Severity::High, 3), (Severity::Low, 2), (Severity::Low, 3)];
+    assert!(
+        ratings.is_superset(&compared.into()),
+        "origins and severity did not vary: {ratings:?}"
     );
 }

@@ -2,7 +2,8 @@
 
 use crate::library::{Version, jar};
 use crate::project::*;
-use tainttyper_engine::{Location, Verb};
+use std::collections::{BTreeMap, BTreeSet};
+use tainttyper_engine::{Location, Origin, Verb};
 
 const DAO: &str = "package app;
 class Dao {
@@ -61,6 +62,62 @@ fn fingerprints_survive_moves_and_tell_twins_apart() {
         twins.iter().map(|it| before.contains(it)).collect::<Vec<_>>(),
         [true, false, false]
     );
+}
+
+#[test]
+fn a_shape_leaves_out_the_names_of_locals_and_nothing_else() {
+    let shape = |params: &str, body: &str| {
+        let text = format!(
+            "class A {{ void other(String field) {{}} String field, a; String a() {{ return a; }}
+               void run(java.sql.Statement db, {params}) throws Exception {{ {body} }} }}"
+        );
+        Project::new(&[("src/A.java", &text)]).cold().findings.remove(0).shape
+    };
+    let original = shape("String a", "db.execute(a + \"a\" + this.a + a() + field);");
+    for (params, code, is_same) in [
+        ("String b", "db.execute(b /* a */ +\n\"a\"+this.a+a()+field);", true),
+        ("int n", "var B = a; db.execute(B + \"a\" + this.a + a() + field);", true),
+        ("String b", "db.execute(b + \"b\" + this.a + a() + field);", false),
+        ("String b", "db.execute(b + \"a\" + this.a + a() + b);", false),
+        ("String b", "db.execute(a + \"a\" + this.a + a() + field);", false),
+    ] {
+        assert_eq!(shape(params, code) == original, is_same, "{code}");
+    }
+    let assigned = |name| shape("String a", &format!("{UNTAINTED} String {name} = a;"));
+    assert_eq!(assigned("first"), assigned("second"));
+}
+
+#[test]
+fn origins_keep_their_fingerprints_when_members_move_and_differ_between_overloads() {
+    // Each member has a sink of its own, which names it.
+    let members = [
+        "void get(int n) { FLOW(1) }",
+        "void get(String[] all) { FLOW(2) }",
+        "A() { FLOW(3) }",
+        "void start() { new Runnable() { public void run() { FLOW(4) } }; }",
+        "void stop() { new Runnable() { public void run() { FLOW(5) } }; }",
+        "Runnable task = new Runnable() { public void run() { FLOW(6) } };",
+        "static { new Runnable() { public void run() { FLOW(7) } }; }",
+        "{ FLOW(8) }",
+    ];
+    let origins = |members: &[&str]| -> BTreeMap<String, (String, String)> {
+        let flow = "new java.io.File(System.console().readLine() + ";
+        let members = members.join("\n").replace("FLOW(", flow).replace(") }", ").delete(); }");
+        let mut project = Project::new(&[("src/A.java", &format!("class A {{ {members} }}"))]);
+        project.request.verb = Verb::Scan;
+        let origin = |it: &Origin| (it.method.clone(), it.fingerprint.clone());
+        let findings = project.cold().findings.into_iter();
+        findings.map(|finding| (finding.message, origin(&finding.origins[0]))).collect()
+    };
+    let before = origins(&members);
+    let (methods, fingerprints): (Vec<_>, BTreeSet<_>) = before.values().cloned().unzip();
+    assert_eq!(methods, ["A.get", "A.get", "new A", "A.run", "A.run", "A.run", "A.run", "A"]);
+    assert_eq!(fingerprints.len(), members.len());
+
+    let mut moved = members;
+    moved.reverse();
+    moved[6] = "void get(java.lang.String... renamed) { FLOW(2) }";
+    assert_eq!(origins(&moved), before);
 }
 
 #[test]
