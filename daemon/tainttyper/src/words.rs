@@ -1,6 +1,7 @@
 //! Text for people: counts, suggestions, and users' own text made safe to show.
 
 use std::borrow::Cow;
+use tainttyper_engine::Origin;
 
 /// "1 file", "2 files".
 pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
@@ -9,6 +10,14 @@ pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
         (1, _) => format!("1 {noun}"),
         (_, Some(stem)) => format!("{number} {stem}ies"),
         (_, None) => format!("{number} {noun}s"),
+    }
+}
+
+/// An origin, as in "remote input in `Web.get`".
+pub fn data_in(source: &str, method: &str) -> String {
+    match source {
+        Origin::ANNOTATION => format!("`@Tainted` data in `{method}`"),
+        group => format!("{group} input in `{method}`"),
     }
 }
 

@@ -146,6 +146,9 @@ pub struct Project {
     /// Of remote, file, console, environment and database [default: remote,file,console]
     #[arg(long, value_name = "LIST")]
     pub sources: Vec<String>,
+    /// Leave out the findings below low, medium or high, and count them [default: low]
+    #[arg(long, value_name = "LEVEL")]
+    pub min_severity: Option<String>,
     /// Take every unannotated library method to return tainted data (an ablation of the paper)
     #[arg(long)]
     pub no_library_default: bool,

@@ -54,6 +54,7 @@ impl Job {
                 no_builtin_stubs: project.no_builtin_stubs.then_some(true),
                 kinds: project.kinds.clone(),
                 sources: project.sources.clone(),
+                min_severity: project.min_severity.clone(),
                 excludes: project.excludes.clone(),
                 no_library_default: project.no_library_default.then_some(true),
                 no_untainted_defaults: project.no_untainted_defaults.then_some(true),

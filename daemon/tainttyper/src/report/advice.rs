@@ -6,7 +6,7 @@ pub struct Advice {
     kind: &'static str,
     pub title: &'static str,
     /// From 0 to 10. Code hosts rank alerts by it.
-    pub severity: &'static str,
+    pub score: f32,
     pub risk: &'static str,
     pub remedy: &'static str,
     flawed: &'static str,
@@ -45,7 +45,7 @@ const ADVICE: [Advice; 15] = [
     Advice {
         kind: "general",
         title: "Unvalidated input",
-        severity: "6.0",
+        score: 6.0,
         risk: "Outside data reaches a place that is declared `@Untainted`. The code behind that declaration trusts \
                the value, and may put it into any query, command or page.",
         remedy: "Pass a value of your own, or test the input against the values that you allow.",
@@ -55,7 +55,7 @@ const ADVICE: [Advice; 15] = [
     Advice {
         kind: "sql",
         title: "SQL injection",
-        severity: "8.8",
+        score: 8.8,
         risk: "Outside data becomes part of a query's text. With a quote in it, an attacker can rewrite the query, \
                and so read or change anything that the connection can.",
         remedy: "Keep the text constant and bind values as parameters. Choose table and column names from a fixed list.",
@@ -68,7 +68,7 @@ query.executeQuery();"#,
     Advice {
         kind: "command",
         title: "Command injection",
-        severity: "9.8",
+        score: 9.8,
         risk: "Outside data becomes part of a command line. An attacker can add commands or options, which run with \
                the rights of the application.",
         remedy: "Run no shell, and let the input only choose among fixed arguments, or pass it on standard input.",
@@ -80,7 +80,7 @@ new ProcessBuilder("df", option).start();"#,
     Advice {
         kind: "path",
         title: "Path traversal",
-        severity: "7.5",
+        score: 7.5,
         risk: "Outside data names a file. With `..` or an absolute path, an attacker can read or overwrite files \
                outside the folder that was meant. The names of archive entries are such data too.",
         remedy: "Normalize the path, and test that it still starts with your folder.",
@@ -95,7 +95,7 @@ if (file.startsWith(uploads)) {
     Advice {
         kind: "xss",
         title: "Cross-site scripting",
-        severity: "6.1",
+        score: 6.1,
         risk: "Outside data is written into a page as markup. An attacker can add a script, which acts in the \
                victim's browser with the victim's session.",
         remedy: "Encode the value for the place where it appears, here with the OWASP Java Encoder.",
@@ -105,7 +105,7 @@ if (file.startsWith(uploads)) {
     Advice {
         kind: "header",
         title: "HTTP header injection",
-        severity: "6.1",
+        score: 6.1,
         risk: "Outside data becomes part of an HTTP header. With a line break or a separator in it, an attacker can \
                add headers, set cookies or forge the body of the response.",
         remedy: "Allow only harmless characters, or percent-encode the value.",
@@ -118,7 +118,7 @@ if (language.matches("[a-z]{2}")) {
     Advice {
         kind: "ldap",
         title: "LDAP injection",
-        severity: "8.1",
+        score: 8.1,
         risk: "Outside data becomes part of an LDAP filter or name. With `*` or a parenthesis in it, an attacker can \
                widen the search, list the directory or pass a login.",
         remedy: "Keep the filter constant and pass values as its arguments, which are escaped.",
@@ -130,7 +130,7 @@ directory.search("ou=people", "(uid={0})", new Object[] {user}, new SearchContro
     Advice {
         kind: "xpath",
         title: "XPath injection",
-        severity: "7.5",
+        score: 7.5,
         risk: "Outside data becomes part of an XPath expression. With a quote in it, an attacker can select any part \
                of the document.",
         remedy: "Keep the expression constant and bind values as variables.",
@@ -143,7 +143,7 @@ xpath.evaluate("//user[@id=$id]/name", document);"#,
     Advice {
         kind: "ssrf",
         title: "Server-side request forgery",
-        severity: "8.6",
+        score: 8.6,
         risk: "Outside data decides where the server connects to. An attacker can reach internal services and local \
                files that only the server can.",
         remedy: "Let the input only choose among fixed addresses.",
@@ -154,7 +154,7 @@ new URL(isNews ? "https://example.com/news" : "https://example.com/blog").openSt
     Advice {
         kind: "redirect",
         title: "Open redirect",
-        severity: "6.1",
+        score: 6.1,
         risk: "Outside data decides where a user is sent. An attacker can make a link to your site that ends on theirs.",
         remedy: "Test the target against the pages that you allow.",
         flawed: r#"response.sendRedirect(request.getParameter("next"));"#,
@@ -166,7 +166,7 @@ if (Set.of("/home", "/cart").contains(next)) {
     Advice {
         kind: "code",
         title: "Code injection",
-        severity: "9.8",
+        score: 9.8,
         risk: "Outside data is run as a script, an expression or a template, or names a class or a JNDI object to \
                load. An attacker can run code inside the application.",
         remedy: "Keep the code constant and hand it the input as data. Choose classes and names from a fixed list.",
@@ -178,7 +178,7 @@ scripts.eval("greet(name)", values);"#,
     Advice {
         kind: "deserialization",
         title: "Unsafe deserialization",
-        severity: "9.8",
+        score: 9.8,
         risk: "Outside data is read by a deserializer that lets the data choose the classes to build. An attacker \
                can chain classes on the class path into running code.",
         remedy: "Read a format that holds only data, into types that you choose.",
@@ -188,7 +188,7 @@ scripts.eval("greet(name)", values);"#,
     Advice {
         kind: "session",
         title: "Trust boundary violation",
-        severity: "5.3",
+        score: 5.3,
         risk: "Outside data is stored in the session, whose contents other code takes to be validated. An attacker \
                can plant a value there, such as a role or another user's name.",
         remedy: "Validate the value before you store it.",
@@ -201,7 +201,7 @@ if (Set.of("light", "dark").contains(theme)) {
     Advice {
         kind: "log",
         title: "Log injection",
-        severity: "4.3",
+        score: 4.3,
         risk: "Outside data is written to a log. With a line break in it, an attacker can forge entries.",
         remedy: "Encode the value, so that it stays on its line.",
         flawed: r#"logger.warning("Login failed for " + request.getParameter("user"));"#,
@@ -210,7 +210,7 @@ if (Set.of("light", "dark").contains(theme)) {
     Advice {
         kind: "regex",
         title: "Regular expression injection",
-        severity: "5.3",
+        score: 5.3,
         risk: "Outside data becomes part of a regular expression. An attacker can change what it matches, or make \
                matching take hours.",
         remedy: "Quote the value, so that it matches only itself.",

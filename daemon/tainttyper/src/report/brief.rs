@@ -1,33 +1,78 @@
 //! A finding in a few plain lines, for a build's log.
 
 use super::excerpt::{Excerpt, clip};
-use crate::protocol;
-use crate::words::printable;
-use tainttyper_engine::{Finding, Step};
+use super::{counts_by_severity, list_severities};
+use crate::words::{count, data_in, printable};
+use tainttyper_engine::{Finding, Origin, Step};
 
-pub fn finding(finding: &Finding) -> protocol::Finding {
+/// The indented lines below the headline.
+pub fn details(finding: &Finding) -> String {
     let Excerpt { line, marked } = Excerpt::short(&finding.location);
     let width = |text: &str| text.chars().count();
     let carets =
         " ".repeat(width(&line[..marked.start])) + &"^".repeat(width(&line[marked]).max(1));
     let mut details =
         vec![line.replace('\t', " "), format!("{carets} {}", clipped(&finding.requirement))];
+    details.extend(origins(finding).iter().map(|line| format!("origin: {line}")));
     details.extend(flow(&finding.trace));
     if !finding.remedy.is_empty() {
         details.push(format!("help: {}", clipped(&finding.remedy)));
     }
-    protocol::Finding {
-        path: printable(&finding.location.path).into(),
-        line: finding.location.line,
-        column: finding.location.column,
-        kind: finding.kind.name().to_owned(),
-        message: clipped(&finding.message),
-        details: details
-            .iter()
-            .map(|line| format!("    {}", line.trim_end()))
-            .collect::<Vec<_>>()
-            .join("\n"),
+    let indented = details.iter().map(|line| format!("    {}", line.trim_end()));
+    indented.collect::<Vec<_>>().join("\n")
+}
+
+/// The headline, with the best origin.
+pub fn one_line(finding: &Finding) -> String {
+    let message = clipped(&finding.message);
+    let Some((best, rest)) = finding.origins.split_first() else { return message };
+    let from = clipped(&data_in(&best.source, &best.method));
+    let new = if is_partly_accepted(finding) { "new: " } else { "" };
+    match rest.len() {
+        0 => format!("{message} ({from})"),
+        more => format!("{message} ({new}{from}, and {})", count(more, "more origin")),
     }
+}
+
+/// A line for each of the best origins, and one for the rest.
+pub fn origins(finding: &Finding) -> Vec<String> {
+    const MOST_LISTED: usize = 5;
+    let (listed, rest) = finding.origins.split_at(finding.origins.len().min(MOST_LISTED));
+    let line = |origin: &Origin| {
+        format!(
+            "{}:{}: {} ({})",
+            printable(&origin.location.path),
+            origin.location.line,
+            clipped(&data_in(&origin.source, &origin.method)),
+            rating(finding, origin),
+        )
+    };
+    listed.iter().map(line).chain(unlisted_origins(finding, rest)).collect()
+}
+
+pub fn unlisted_origins(finding: &Finding, rest: &[Origin]) -> Option<String> {
+    let mut counts = list_severities(&counts_by_severity(rest.iter().map(|it| it.severity)));
+    if is_partly_accepted(finding) {
+        counts += &format!("; {} new", rest.iter().filter(|it| !it.is_accepted).count());
+    }
+    let more = count(rest.len(), "more origin");
+    (!rest.is_empty()).then(|| format!("… {more} ({counts}), listed in the JSON report"))
+}
+
+/// As in "high" or "high, new".
+pub fn rating(finding: &Finding, origin: &Origin) -> String {
+    let severity = origin.severity.name();
+    standing(finding, origin).map_or(severity.to_owned(), |it| format!("{severity}, {it}"))
+}
+
+/// Whether the origin is new, where the baseline accepts only some of the finding's.
+pub fn standing(finding: &Finding, origin: &Origin) -> Option<&'static str> {
+    is_partly_accepted(finding).then_some(if origin.is_accepted { "accepted" } else { "new" })
+}
+
+/// The accepted origins come last.
+fn is_partly_accepted(finding: &Finding) -> bool {
+    finding.origins.last().is_some_and(|origin| origin.is_accepted)
 }
 
 /// A numbered line for each step. A very long flow keeps its two ends.

@@ -2,14 +2,16 @@
 
 use super::advice::Advice;
 use super::excerpt::Excerpt;
-use super::{Results, counts_by_kind, highlight};
+use super::layout::{self, Group};
+use super::{Results, brief, counts_by_kind, counts_by_severity, highlight};
 use crate::protocol::Outcome;
-use crate::words::printable;
+use crate::words::{count, data_in, printable};
 use std::fmt::{self, Display, Formatter, Write};
-use tainttyper_engine::{Finding, Location, Note};
+use tainttyper_engine::{Finding, Location, Note, Origin, Step};
 
 /// Up to this many findings start unfolded.
 const MOST_UNFOLDED: usize = 25;
+const MOST_LISTED_ORIGINS: usize = 50;
 
 pub fn render(results: &Results) -> String {
     Page(results).to_string()
@@ -58,7 +60,7 @@ fn header(f: &mut Formatter, results: &Results) -> fmt::Result {
         crate::VERSION,
         results.plan.verb.name()
     )?;
-    // The buttons below count the kinds.
+    // The buttons below count the kinds and severities.
     let headline = &results.summary.headline;
     let without_kinds = headline.rsplit_once(" (").filter(|_| !results.report.findings.is_empty());
     let headline = without_kinds.map_or(headline.as_str(), |(start, _)| start);
@@ -72,6 +74,13 @@ fn findings(f: &mut Formatter, findings: &[Finding]) -> fmt::Result {
         return Ok(());
     }
     writeln!(f, r#"<nav aria-label="Filter"><div class="kinds">"#)?;
+    for (severity, count) in counts_by_severity(findings.iter().map(|it| it.severity)) {
+        let name = severity.name();
+        writeln!(
+            f,
+            r#"<button class="{name}" data-severity="{name}" aria-pressed="false"><b>{count}</b> {name}</button>"#
+        )?;
+    }
     for (kind, count) in counts_by_kind(findings) {
         let (name, title) = (kind.name(), Advice::of(kind).title);
         writeln!(
@@ -86,39 +95,109 @@ fn findings(f: &mut Formatter, findings: &[Finding]) -> fmt::Result {
 <output id="shown"></output><button id="fold">Fold or unfold all</button></div></nav>
 <main>"#
     )?;
-    findings.iter().try_for_each(|it| finding(f, it, findings.len() <= MOST_UNFOLDED))?;
+    let groups = layout::arrange(findings);
+    let unfolded = groups.iter().flat_map(|group| &group.members).filter(|it| !it.is_folded);
+    let starts_open = unfolded.count() <= MOST_UNFOLDED;
+    groups.iter().try_for_each(|it| group(f, it, starts_open))?;
     writeln!(f, "</main>")
 }
 
-fn finding(f: &mut Formatter, finding: &Finding, is_open: bool) -> fmt::Result {
-    let (kind, sink) = (finding.kind.name(), &finding.location);
-    writeln!(
-        f,
-        r#"<details class="finding" data-kind="{kind}"{}>"#,
-        if is_open { " open" } else { "" }
-    )?;
+fn group(f: &mut Formatter, group: &Group, starts_open: bool) -> fmt::Result {
+    if let Some(heading) = &group.heading {
+        writeln!(f, r#"<div class="group"><h2>{}</h2>"#, Prose(heading))?;
+    }
+    for member in &group.members {
+        let (kind, severity) = (member.finding.kind.name(), member.finding.severity.name());
+        writeln!(
+            f,
+            r#"<details class="finding{}" data-kind="{kind}" data-severity="{severity}"{}>"#,
+            if member.is_folded { " folded" } else { "" },
+            if starts_open && !member.is_folded { " open" } else { "" }
+        )?;
+        finding(f, member.finding)?;
+        writeln!(f, "</details>")?;
+    }
+    group.heading.iter().try_for_each(|_| writeln!(f, "</div>"))
+}
+
+fn finding(f: &mut Formatter, finding: &Finding) -> fmt::Result {
+    let (kind, severity, sink) = (finding.kind.name(), finding.severity.name(), &finding.location);
     write!(
         f,
-        r#"<summary><span class="kind">{kind}</span><span class="headline">{}</span>"#,
-        Prose(&finding.message)
+        r#"<summary><span class="tag {severity}">{severity}</span><span class="kind">{kind}</span>"#
     )?;
+    write!(f, r#"<span class="headline">{}</span>"#, Prose(&finding.message))?;
     writeln!(
         f,
-        r#"<span class="place">{}:{}:{}</span></summary><ol>"#,
+        r#"<span class="place">{}:{}:{}</span></summary>"#,
         Text(&sink.path),
         sink.line,
         sink.column
     )?;
-    let steps = match finding.trace.split_last() {
-        Some((last, before)) if last.location == *sink => before,
-        _ => &finding.trace,
+    if let Some(best) = finding.origins.first() {
+        writeln!(f, r#"<p class="origin">{}</p>"#, OriginLine(finding, best))?;
+    }
+    flow(f, finding, &finding.trace)?;
+    write!(f, r#"<p class="remedy">{} "#, Prose(&finding.remedy))?;
+    writeln!(f, r##"<a href="#about-{kind}">About CWE-{}</a></p>"##, finding.kind.cwe())?;
+    other_origins(f, finding)
+}
+
+fn other_origins(f: &mut Formatter, finding: &Finding) -> fmt::Result {
+    const MOST_UNFOLDED_ORIGINS: usize = 5;
+    let others = finding.origins.get(1..).unwrap_or_default();
+    if others.is_empty() {
+        return Ok(());
+    }
+    writeln!(
+        f,
+        r#"<details class="origins"{}><summary>{}</summary>"#,
+        if others.len() <= MOST_UNFOLDED_ORIGINS { " open" } else { "" },
+        count(others.len(), "more origin")
+    )?;
+    let (listed, rest) = others.split_at(others.len().min(MOST_LISTED_ORIGINS));
+    for origin in listed {
+        let line = OriginLine(finding, origin);
+        if origin.trace.is_empty() {
+            writeln!(f, r#"<p class="origin">{line}</p>"#)?;
+        } else {
+            writeln!(f, r#"<details><summary class="origin">{line}</summary>"#)?;
+            flow(f, finding, &origin.trace)?;
+            writeln!(f, "</details>")?;
+        }
+    }
+    if let Some(unlisted) = brief::unlisted_origins(finding, rest) {
+        writeln!(f, r#"<p class="origin">{}</p>"#, Text(&unlisted))?;
+    }
+    writeln!(f, "</details>")
+}
+
+struct OriginLine<'a>(&'a Finding, &'a Origin);
+
+impl Display for OriginLine<'_> {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let OriginLine(finding, origin) = self;
+        write!(f, r#"<span class="tag {0}">{0}</span> "#, origin.severity.name())?;
+        if let Some(standing) = brief::standing(finding, origin) {
+            write!(f, r#"<span class="tag {standing}">{standing}</span> "#)?;
+        }
+        write!(f, "<span>{}</span> ", Prose(&data_in(&origin.source, &origin.method)))?;
+        let Location { path, line, .. } = &origin.location;
+        write!(f, r#"<span class="place">{}:{line}</span>"#, Text(path))
+    }
+}
+
+fn flow(f: &mut Formatter, finding: &Finding, trace: &[Step]) -> fmt::Result {
+    let steps = match trace.split_last() {
+        Some((last, before)) if last.location == finding.location => before,
+        _ => trace,
     };
+    writeln!(f, "<ol>")?;
     for (index, it) in steps.iter().enumerate() {
         step(f, if index == 0 { "source" } else { "step" }, &it.location, &it.message)?;
     }
-    step(f, "sink", sink, &finding.requirement)?;
-    write!(f, r#"</ol><p class="remedy">{} "#, Prose(&finding.remedy))?;
-    writeln!(f, r##"<a href="#about-{kind}">About CWE-{}</a></p></details>"##, finding.kind.cwe())
+    step(f, "sink", &finding.location, &finding.requirement)?;
+    writeln!(f, "</ol>")
 }
 
 fn step(f: &mut Formatter, class: &str, location: &Location, message: &str) -> fmt::Result {

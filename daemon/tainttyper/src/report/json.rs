@@ -5,7 +5,7 @@ use super::pretty::to_json;
 use crate::run::baseline::Effect;
 use serde::Serialize;
 use std::borrow::Cow;
-use tainttyper_engine as engine;
+use tainttyper_engine::{self as engine, Severity};
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -17,7 +17,15 @@ struct Report<'a> {
     inference: Option<Inference<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     baseline: Option<&'a Effect>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    min_severity: Option<MinSeverity>,
     stats: Stats,
+}
+
+#[derive(Serialize)]
+struct MinSeverity {
+    level: Severity,
+    left_out: usize,
 }
 
 #[derive(Serialize)]
@@ -33,6 +41,22 @@ struct Finding<'a> {
     message: &'a str,
     remedy: &'a str,
     fingerprint: &'a str,
+    trace: Vec<Step<'a>>,
+    severity: Severity,
+    origins: Vec<Origin<'a>>,
+}
+
+#[derive(Serialize)]
+struct Origin<'a> {
+    path: &'a str,
+    line: u32,
+    method: &'a str,
+    source: &'a str,
+    severity: Severity,
+    fingerprint: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    new: Option<bool>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     trace: Vec<Step<'a>>,
 }
 
@@ -78,7 +102,11 @@ pub fn render(results: &Results) -> String {
     let report = results.report;
     let stats = report.stats;
     to_json(&Report {
-        findings: report.findings.iter().map(finding).collect(),
+        findings: report
+            .findings
+            .iter()
+            .map(|it| finding(it, results.baseline.is_some()))
+            .collect(),
         problems: notes(&report.problems),
         warnings: notes(&report.warnings),
         missing_packages: &report.missing_packages,
@@ -90,6 +118,9 @@ pub fn render(results: &Results) -> String {
             patch: results.plan.is_diff().then(|| String::from_utf8_lossy(&inference.patch)),
         }),
         baseline: results.baseline,
+        min_severity: results
+            .left_out
+            .map(|it| MinSeverity { level: it.level, left_out: it.total() }),
         stats: Stats {
             files: stats.files,
             parsed: stats.parsed,
@@ -104,7 +135,7 @@ pub fn render(results: &Results) -> String {
     })
 }
 
-fn finding(finding: &engine::Finding) -> Finding<'_> {
+fn finding(finding: &engine::Finding, has_baseline: bool) -> Finding<'_> {
     let location = &finding.location;
     Finding {
         path: &location.path,
@@ -119,6 +150,21 @@ fn finding(finding: &engine::Finding) -> Finding<'_> {
         remedy: &finding.remedy,
         fingerprint: &finding.fingerprint,
         trace: finding.trace.iter().map(step).collect(),
+        severity: finding.severity,
+        origins: finding.origins.iter().map(|it| origin(it, has_baseline)).collect(),
+    }
+}
+
+fn origin(origin: &engine::Origin, has_baseline: bool) -> Origin<'_> {
+    Origin {
+        path: &origin.location.path,
+        line: origin.location.line,
+        method: &origin.method,
+        source: &origin.source,
+        severity: origin.severity,
+        fingerprint: &origin.fingerprint,
+        new: has_baseline.then_some(!origin.is_accepted),
+        trace: origin.trace.iter().map(step).collect(),
     }
 }
 

@@ -6,17 +6,20 @@ mod excerpt;
 mod highlight;
 mod html;
 mod json;
+mod layout;
 pub mod pretty;
 mod sarif;
 mod text;
+pub mod wire;
 
 use crate::protocol::Summary;
 use crate::run::baseline::Effect;
 use crate::run::plan::Plan;
+use crate::run::threshold::LeftOut;
 use crate::words;
 use anyhow::{Context, Result};
 use std::cmp::Reverse;
-use tainttyper_engine::{Finding, Kind, Report};
+use tainttyper_engine::{Finding, Kind, Report, Severity};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -38,9 +41,10 @@ impl Format {
 
 pub struct Results<'a> {
     pub plan: &'a Plan,
-    /// Without the findings that the baseline holds.
+    /// Without the findings that the baseline holds, or that are below the least severity.
     pub report: &'a Report,
     pub baseline: Option<&'a Effect>,
+    pub left_out: Option<&'a LeftOut>,
     pub summary: &'a Summary,
     pub analyzed_ahead: u64,
 }
@@ -60,4 +64,16 @@ pub fn counts_by_kind(findings: &[Finding]) -> Vec<(Kind, usize)> {
     let mut counts: Vec<_> = Kind::all().map(count).filter(|&(_, count)| count > 0).collect();
     counts.sort_by_key(|&(_, count)| Reverse(count));
     counts
+}
+
+/// The severities that occur, the most serious first.
+pub fn counts_by_severity(all: impl Iterator<Item = Severity> + Clone) -> Vec<(Severity, usize)> {
+    let count = |severity| (severity, all.clone().filter(|&it| it == severity).count());
+    Severity::ALL.into_iter().map(count).filter(|&(_, count)| count > 0).collect()
+}
+
+/// As in "2 high, 1 low".
+pub fn list_severities(counts: &[(Severity, usize)]) -> String {
+    let counts = counts.iter().map(|(severity, count)| format!("{count} {}", severity.name()));
+    counts.collect::<Vec<_>>().join(", ")
 }

@@ -1,12 +1,13 @@
 //! The report for code hosts: SARIF 2.1.0, with a rule for each kind.
 
-use super::Results;
 use super::advice::Advice;
 use super::pretty::to_json;
+use super::{Results, brief};
 use crate::paths;
+use crate::words::data_in;
 use serde_json::{Value, json};
 use std::path::Path;
-use tainttyper_engine::{Finding, Kind, Location, Note};
+use tainttyper_engine::{Finding, Kind, Location, Note, Origin, Severity, Step};
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/os/schemas/sarif-schema-2.1.0.json";
@@ -20,6 +21,8 @@ pub fn render(results: &Results) -> String {
     };
     let problems = report.problems.iter().map(|note| places.notification("error", note));
     let warnings = report.warnings.iter().map(|note| places.notification("warning", note));
+    let left_out =
+        results.left_out.map(|it| json!({"level": "note", "message": message(&it.describe())}));
     to_json(&json!({
         "$schema": SCHEMA,
         "version": "2.1.0",
@@ -31,7 +34,7 @@ pub fn render(results: &Results) -> String {
             }},
             "invocations": [{
                 "executionSuccessful": report.problems.is_empty(),
-                "toolExecutionNotifications": problems.chain(warnings).collect::<Value>(),
+                "toolExecutionNotifications": problems.chain(warnings).chain(left_out).collect::<Value>(),
             }],
             "columnKind": "unicodeCodePoints",
             "results": report.findings.iter().map(|finding| places.result(finding)).collect::<Value>(),
@@ -51,9 +54,27 @@ fn rule(kind: Kind) -> Value {
         "defaultConfiguration": {"level": "error"},
         "properties": {
             "tags": ["security", format!("external/cwe/cwe-{:03}", kind.cwe())],
-            "security-severity": advice.severity,
+            "security-severity": format!("{:.1}", advice.score),
         },
     })
+}
+
+fn level(severity: Severity) -> &'static str {
+    match severity {
+        Severity::High => "error",
+        Severity::Medium => "warning",
+        Severity::Low => "note",
+    }
+}
+
+/// The score of the finding's kind, moved into the range that CVSS gives its severity.
+fn score(finding: &Finding) -> String {
+    let (least, most) = match finding.severity {
+        Severity::High => (7.0, 10.0),
+        Severity::Medium => (4.0, 6.9),
+        Severity::Low => (0.1, 3.9),
+    };
+    format!("{:.1}", Advice::of(finding.kind).score.clamp(least, most))
 }
 
 /// Code hosts want paths from the repository's root, wherever the command ran.
@@ -67,21 +88,45 @@ impl Places<'_> {
         let mut result = json!({
             "ruleId": finding.kind.name(),
             "ruleIndex": Kind::all().position(|kind| kind == finding.kind),
-            "level": "error",
+            "level": level(finding.severity),
             "message": message(&finding.message),
             "locations": [{"physicalLocation": self.physical(&finding.location)}],
             "partialFingerprints": {"tainttyper/v1": finding.fingerprint},
-            "properties": {"rule": finding.rule, "remedy": finding.remedy},
+            "properties": {
+                "rule": finding.rule,
+                "remedy": finding.remedy,
+                "severity": finding.severity,
+                "security-severity": score(finding),
+            },
         });
+        // The finding's own trace is that of its best origin, if it has origins.
+        let best = (finding.origins.first(), &finding.trace);
+        let rest = finding.origins.iter().skip(1).map(|origin| (Some(origin), &origin.trace));
         // The schema forbids a flow without steps.
-        if !finding.trace.is_empty() {
-            let steps = finding.trace.iter().map(|step| {
-                json!({"location": {"physicalLocation": self.physical(&step.location), "message": message(&step.message)}})
-            });
-            result["codeFlows"] =
-                json!([{"threadFlows": [{"locations": steps.collect::<Value>()}]}]);
+        let traced = [best].into_iter().chain(rest).filter(|(_, trace)| !trace.is_empty());
+        let flows: Vec<_> =
+            traced.map(|(origin, trace)| self.code_flow(finding, origin, trace)).collect();
+        if !flows.is_empty() {
+            result["codeFlows"] = flows.into();
         }
         result
+    }
+
+    fn code_flow(&self, finding: &Finding, origin: Option<&Origin>, trace: &[Step]) -> Value {
+        let steps = trace.iter().map(|step| {
+            json!({"location": {"physicalLocation": self.physical(&step.location), "message": message(&step.message)}})
+        });
+        let mut flow = json!({"threadFlows": [{"locations": steps.collect::<Value>()}]});
+        if let Some(origin) = origin {
+            let from = data_in(&origin.source, &origin.method);
+            flow["message"] = message(&format!("{from} ({})", brief::rating(finding, origin)));
+            flow["properties"] = json!({
+                "source": origin.source,
+                "severity": origin.severity,
+                "fingerprint": origin.fingerprint,
+            });
+        }
+        flow
     }
 
     fn notification(&self, level: &str, note: &Note) -> Value {

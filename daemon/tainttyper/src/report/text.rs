@@ -1,7 +1,7 @@
 //! The report for a terminal, in the style of rustc.
 
 use super::excerpt::Excerpt;
-use super::{Results, brief};
+use super::{Results, brief, layout};
 use crate::protocol::Outcome;
 use crate::words::printable;
 use annotate_snippets::renderer::{AnsiColor, Style};
@@ -35,14 +35,35 @@ fn findings(findings: &[Finding], color: bool) -> String {
     let renderer = if color { Renderer::styled() } else { Renderer::plain() };
     let (mut old, mut new, mut text) =
         (std::mem::take(&mut *last()), BTreeMap::new(), String::new());
-    for it in findings {
-        let kept = old.remove(&it.fingerprint).filter(|kept| (&kept.0, kept.1) == (it, color));
-        let entry = kept.unwrap_or_else(|| (it.clone(), color, renderer.render(&[finding(it)])));
-        text.extend([&entry.2, "\n\n"]);
-        new.insert(it.fingerprint.clone(), entry);
+    let bold = if color { Style::new().bold() } else { Style::new() };
+    for group in layout::arrange(findings) {
+        if let Some(heading) = &group.heading {
+            text += &format!("{bold}== {} =={bold:#}\n\n", brief::clipped(heading));
+        }
+        let (folded, whole): (Vec<_>, Vec<_>) = group.members.iter().partition(|it| it.is_folded);
+        for it in whole.iter().map(|member| member.finding) {
+            let kept = old.remove(&it.fingerprint).filter(|kept| (&kept.0, kept.1) == (it, color));
+            let entry =
+                kept.unwrap_or_else(|| (it.clone(), color, renderer.render(&[finding(it)])));
+            text.extend([&entry.2, "\n\n"]);
+            new.insert(it.fingerprint.clone(), entry);
+        }
+        text.extend(folded.iter().map(|member| one_line(member.finding, bold)));
+        text.extend(folded.first().map(|_| "\n"));
     }
     *last() = new;
     text
+}
+
+fn one_line(finding: &Finding, style: Style) -> String {
+    let Location { path, line, column, .. } = &finding.location;
+    format!(
+        "{style}{}[{}]{style:#}: {}:{line}:{column}: {}\n",
+        finding.severity.name(),
+        finding.kind.name(),
+        printable(path),
+        brief::one_line(finding)
+    )
 }
 
 fn finding(finding: &Finding) -> Group<'_> {
@@ -85,7 +106,11 @@ fn remarks(finding: &Finding, lists_flow: bool) -> impl Iterator<Item = Message<
     let flow = || Level::NOTE.with_name("flow").message(brief::flow(&finding.trace).join("\n"));
     let help = || Level::HELP.message(printable(&finding.remedy));
     let flow = (lists_flow && !finding.trace.is_empty()).then(flow);
-    flow.into_iter().chain((!finding.remedy.is_empty()).then(help))
+    let severity = Level::NOTE.with_name("severity").message(finding.severity.name());
+    let name = if finding.origins.len() == 1 { "origin" } else { "origins" };
+    let origins = || Level::NOTE.with_name(name).message(brief::origins(finding).join("\n"));
+    let origins = (!finding.origins.is_empty()).then(origins);
+    [Some(severity), origins, flow, (!finding.remedy.is_empty()).then(help)].into_iter().flatten()
 }
 
 fn snippet<'a>(

@@ -26,6 +26,7 @@ pub struct Config {
     pub encoding: Option<String>,
     pub excludes: List,
     pub kinds: Option<List>,
+    pub min_severity: Option<String>,
     pub sources: Option<List>,
     pub stubs: List,
     pub no_builtin_stubs: bool,
@@ -42,7 +43,7 @@ pub struct Config {
     pub no_daemon: bool,
 }
 
-const KEYS: [&str; 18] = [
+const KEYS: [&str; 19] = [
     "annotated-packages",
     "baseline",
     "class-path",
@@ -52,6 +53,7 @@ const KEYS: [&str; 18] = [
     "jdk",
     "keep-public-api-tainted",
     "kinds",
+    "min-severity",
     "no-builtin-stubs",
     "no-daemon",
     "no-library-default",

@@ -6,6 +6,7 @@ pub mod config;
 pub mod plan;
 mod saved;
 mod summary;
+pub mod threshold;
 
 use crate::protocol::event::Event;
 use crate::protocol::{self, Outcome, RunRequest, Summary};
@@ -105,11 +106,13 @@ fn publish(
     listener: &dyn Listener,
 ) -> Result<Summary> {
     let baseline = baseline::settle(plan, roots, &mut report)?;
-    let mut summary = summary::summarize(plan, &report, baseline.as_ref());
+    let left_out = threshold::leave_out(plan.min_severity, &mut report.findings);
+    let mut summary = summary::summarize(plan, &report, baseline.as_ref(), left_out.as_ref());
     let results = Results {
         plan,
         report: &report,
         baseline: baseline.as_ref(),
+        left_out: left_out.as_ref(),
         summary: &summary,
         analyzed_ahead: ahead,
     };
@@ -134,10 +137,9 @@ fn publish(
 
 /// What a client gets that takes no report.
 fn send_findings(report: &Report, listener: &dyn Listener) {
-    report
-        .findings
-        .iter()
-        .for_each(|finding| listener.send(Event::Finding(report::brief::finding(finding))));
+    for finding in report::wire::findings(&report.findings) {
+        listener.send(Event::Finding(finding));
+    }
     if let Some(inference) = &report.inference {
         inference.assumptions.iter().for_each(|note| listener.send(Event::Warning(to_wire(note))));
         send_output(&inference.patch, listener);

@@ -6,7 +6,7 @@ use crate::report::Format;
 use crate::{paths, words};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use std::path::{Path, PathBuf};
-use tainttyper_engine::{self as engine, Kind, Kinds, SourceGroups};
+use tainttyper_engine::{self as engine, Kind, Kinds, Severity, SourceGroups};
 
 const DEFAULT_BASELINE: &str = "tainttyper-baseline.json";
 
@@ -16,6 +16,7 @@ pub struct Plan {
     pub client: Client,
     pub config_file: Option<PathBuf>,
     pub baseline: BaselineUse,
+    pub min_severity: Severity,
     pub outputs: Vec<Output>,
 }
 
@@ -52,6 +53,7 @@ impl Plan {
             client: request.client(),
             config_file: config.file.clone(),
             baseline: layers.baseline(request)?,
+            min_severity: layers.min_severity()?,
             outputs: layers.outputs(request)?,
         })
     }
@@ -224,6 +226,14 @@ impl Layers<'_> {
         Ok(BaselineUse::Apply(file))
     }
 
+    fn min_severity(&self) -> Result<Severity> {
+        match (&self.given.min_severity, &self.config.min_severity) {
+            (Some(name), _) => parse_severity(name),
+            (None, Some(name)) => self.in_config(parse_severity(name)),
+            (None, None) => Ok(Severity::Low),
+        }
+    }
+
     fn outputs(&self, request: &RunRequest) -> Result<Vec<Output>> {
         let output = |report: &crate::protocol::Report| {
             let file = (!report.path.is_empty()).then(|| paths::resolve(self.base, &report.path));
@@ -256,6 +266,11 @@ pub fn parse_kind(name: &str) -> Result<Kind> {
     Kind::named(name).with_context(|| {
         words::unknown("kind", name, &Kind::all().map(Kind::name).collect::<Vec<_>>())
     })
+}
+
+fn parse_severity(name: &str) -> Result<Severity> {
+    Severity::named(name)
+        .with_context(|| words::unknown("severity level", name, &Severity::ALL.map(Severity::name)))
 }
 
 // An empty list, as from an unset shell variable, would make any project look clean.

@@ -2,14 +2,20 @@
 
 use super::baseline::Effect;
 use super::plan::Plan;
+use super::threshold::LeftOut;
 use crate::paths;
 use crate::protocol::{Client, Outcome, Summary, Verb};
-use crate::report::counts_by_kind;
+use crate::report::{counts_by_kind, counts_by_severity, list_severities};
 use crate::words::{count, printable};
-use tainttyper_engine::{Inference, Report};
+use tainttyper_engine::{Inference, Report, Severity};
 
 /// The same input gives the same lines, whatever was cached.
-pub fn summarize(plan: &Plan, report: &Report, baseline: Option<&Effect>) -> Summary {
+pub fn summarize(
+    plan: &Plan,
+    report: &Report,
+    baseline: Option<&Effect>,
+    left_out: Option<&LeftOut>,
+) -> Summary {
     let outcome = if !report.problems.is_empty() {
         Outcome::Incomplete
     } else if report.findings.is_empty() || plan.verb == Verb::Infer {
@@ -18,11 +24,14 @@ pub fn summarize(plan: &Plan, report: &Report, baseline: Option<&Effect>) -> Sum
         Outcome::Findings
     };
     let mut headline = match (&report.inference, baseline) {
-        (Some(inference), _) => inference_headline(plan, report, inference),
+        (Some(inference), _) => {
+            let remaining = report.findings.len() + left_out.map_or(0, LeftOut::total);
+            inference_headline(plan, inference, remaining)
+        }
         (_, Some(baseline)) if baseline.recorded => {
             format!("Recorded {} in {}", count(baseline.known, "finding"), baseline.path)
         }
-        _ => findings_headline(report, baseline.is_some()),
+        _ => findings_headline(plan, report, baseline.is_some()),
     };
     if outcome == Outcome::Incomplete {
         let problems = count(report.problems.len(), "problem");
@@ -37,6 +46,7 @@ pub fn summarize(plan: &Plan, report: &Report, baseline: Option<&Effect>) -> Sum
     details.extend(missing_packages(&report.missing_packages));
     details
         .extend(baseline.into_iter().flat_map(|baseline| baseline_lines(plan, report, baseline)));
+    details.extend(left_out.map(LeftOut::describe));
     let hints = [class_path_hint(plan), annotation_hint(plan, report)];
     details.extend(hints.iter().flatten().flat_map(|hint| hint.lines()).map(str::to_owned));
     Summary {
@@ -52,26 +62,32 @@ pub fn work_line(analyzed: u64, ahead: u64) -> String {
     if ahead == 0 { line } else { format!("{line} ({ahead} ahead of this run)") }
 }
 
-fn findings_headline(report: &Report, has_baseline: bool) -> String {
+fn findings_headline(plan: &Plan, report: &Report, has_baseline: bool) -> String {
     let noun = if has_baseline { "new finding" } else { "finding" };
     if report.findings.is_empty() {
-        return format!("No {noun}s");
+        return match plan.min_severity {
+            Severity::Low => format!("No {noun}s"),
+            Severity::Medium => format!("No {noun}s of medium or high severity"),
+            Severity::High => format!("No {noun}s of high severity"),
+        };
     }
     let kinds: Vec<_> = counts_by_kind(&report.findings)
         .iter()
         .map(|(kind, n)| format!("{n} {}", kind.name()))
         .collect();
-    format!("{} ({})", count(report.findings.len(), noun), kinds.join(", "))
+    let severities = counts_by_severity(report.findings.iter().map(|finding| finding.severity));
+    let findings = count(report.findings.len(), noun);
+    format!("{findings} ({}): {}", kinds.join(", "), list_severities(&severities))
 }
 
-fn inference_headline(plan: &Plan, report: &Report, inference: &Inference) -> String {
+fn inference_headline(plan: &Plan, inference: &Inference, remaining: usize) -> String {
     let mut headline = format!(
         "{} {} to {}: {} before, {} after",
         if plan.is_diff() { "Would add" } else { "Added" },
         count(inference.annotations.len(), "annotation"),
         count(inference.files_changed, "file"),
         count(inference.errors_before, "error"),
-        report.findings.len(),
+        remaining,
     );
     if !inference.assumptions.is_empty() {
         headline += &format!(

@@ -8,7 +8,7 @@ const FILE: &str = "tainttyper-baseline.json";
 /// Each entry as `verb path`.
 fn entries(project: &Project) -> Vec<String> {
     let baseline: Value = serde_json::from_str(&project.read(FILE)).unwrap();
-    assert_eq!(baseline["version"], 1);
+    assert_eq!(baseline["version"], 2);
     let entry =
         |it: &Value| format!("{} {}", it["verb"].as_str().unwrap(), it["path"].as_str().unwrap());
     baseline["findings"].as_array().unwrap().iter().map(entry).collect()
@@ -32,6 +32,9 @@ fn only_new_findings_fail() {
         project.write("src/Dao.java", reformatted);
         project.run_alone(verb).exits(0).omits("stale");
 
+        project.write("src/Dao.java", flawed("Dao").replace("query", "renamed"));
+        project.run_alone(verb).exits(0).omits("stale");
+
         project.write(
             "src/Dao.java",
             flawed("Dao").replace("db.execute(query);", "db.execute(query);\ndb.execute(query);"),
@@ -41,6 +44,29 @@ fn only_new_findings_fail() {
             ["src/Dao.java:5"]
         );
     }
+}
+
+#[test]
+fn a_sink_with_other_code_is_new_even_where_a_like_one_was_mended() {
+    let project = Project::flawed();
+    project.run_alone("scan --write-baseline").exits(0);
+    project.write("src/Dao.java", flawed("Dao").replace("(query)", "(query.trim())"));
+    project.run_alone("scan").exits(1).says("1 stale baseline entry");
+}
+
+#[test]
+fn recording_again_keeps_what_people_wrote() {
+    let project = Project::flawed();
+    for verb in ["check", "scan"] {
+        project.run_alone(&format!("{verb} --write-baseline")).exits(0);
+    }
+    let remarks = r#""reason": "only admins", "ticket": 7, "fingerprint""#;
+    project.write(FILE, project.read(FILE).replace("\"fingerprint\"", remarks));
+    let written: Value = serde_json::from_str(&project.read(FILE)).unwrap();
+    for verb in ["check", "scan"] {
+        project.run_alone(&format!("{verb} --write-baseline")).exits(0);
+    }
+    assert_eq!(serde_json::from_str::<Value>(&project.read(FILE)).unwrap(), written);
 }
 
 #[test]
@@ -103,6 +129,11 @@ fn a_file_that_is_no_baseline_fails_with_and_left_alone() {
     for (text, message) in [
         ("<<<<<<< HEAD", "`known.json` is not a baseline"),
         (r#"{"version": 9}"#, "format version 9"),
+        (r#"{"version": 2}"#, "missing field `findings`"),
+        (
+            r#"{"version": 2, "findings": [{"origins": [{"path": "A.java"}]}]}"#,
+            "missing field `source`",
+        ),
     ] {
         project.write("known.json", text);
         project.run_alone("scan --baseline known.json").fails_with(message);

@@ -9,8 +9,11 @@ mod fixtures;
 mod html;
 #[cfg(target_os = "linux")]
 mod limits;
+mod origins;
 mod protocol;
+mod released;
 mod reports;
+mod severity;
 #[cfg(unix)]
 mod store;
 mod support;

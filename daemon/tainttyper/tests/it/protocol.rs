@@ -1,6 +1,6 @@
 //! The daemon as a plugin sees it.
 
-use crate::support::{BROKEN, Project, Run, flawed, value_in, wait_until};
+use crate::support::{BROKEN, DB, Project, Run, flawed, handlers, value_in, wait_until};
 use std::io::{BufRead, BufReader};
 use tainttyper::protocol::daemon_client::DaemonClient;
 use tainttyper::protocol::daemon_server::{Daemon, DaemonServer};
@@ -116,6 +116,40 @@ async fn a_plugin_gets_findings_problems_report_files_and_a_summary() {
 
     assert!(run(&address, check(&project, "scr")).await.refusal.contains("did you mean `src`?"));
     assert!(run(&address, RunRequest::default()).await.refusal.contains("not absolute"));
+}
+
+#[tokio::test]
+async fn a_plugin_gets_severities_origins_and_the_order_to_print_in() {
+    const HANDLERS: usize = 1500;
+    let project = Project::flawed();
+    project.write("src/Db.java", DB);
+    let deep = ["folder".repeat(30).as_str(); 4].join("/");
+    project.write(&format!("src/{deep}/Web.java"), handlers(HANDLERS));
+    let scan = |min_severity: Option<&str>| RunRequest {
+        verb: Verb::Scan.into(),
+        settings: Some(Settings {
+            min_severity: min_severity.map(Into::into),
+            ..Default::default()
+        }),
+        ..check(&project, "src")
+    };
+    let address = start(&project);
+
+    let findings = run(&address, scan(None)).await.findings;
+    let [low, high] = &findings[..] else { panic!("{} findings", findings.len()) };
+    assert_eq!((low.path.as_str(), low.severity.as_str(), low.rank), ("src/Dao.java", "low", 2));
+    assert_eq!(low.heading, "1 finding of low severity");
+    assert!(low.folded.ends_with("(console input in `Dao.find`)"), "{}", low.folded);
+    let origin = &low.origins[0];
+    assert_eq!((origin.line, origin.source.as_str(), origin.trace[0].line), (3, "console", 3));
+    assert_eq!((high.severity.as_str(), high.rank, high.folded.as_str()), ("high", 1, ""));
+    assert!(high.more_origins > 0 && high.details.lines().count() < 20);
+    assert_eq!(high.origins.len() + high.more_origins as usize, HANDLERS + 1);
+
+    let reply = run(&address, scan(Some("high"))).await;
+    assert_eq!(reply.findings.len(), 1);
+    assert!(reply.summary.details.iter().any(|line| line.contains("1 finding below high")));
+    assert!(run(&address, scan(Some("grave"))).await.refusal.contains("level `grave`"));
 }
 
 #[tokio::test]

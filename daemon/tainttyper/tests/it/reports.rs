@@ -1,6 +1,6 @@
 //! The text, JSON and SARIF reports, and `explain`.
 
-use crate::support::{BROKEN, Project, Run, flawed};
+use crate::support::{BROKEN, Project, Run, flawed, handler};
 use serde_json::{Value, json};
 use std::path::Path;
 use std::process::Command;
@@ -91,6 +91,7 @@ fn names_and_code_cannot_steer_the_terminal() {
         &format!("{STEERING}\nx/Dao.java"),
         flawed("Dao").replace("(query);", &format!("(query + \"{STEERING}\");")),
     );
+    project.write(&format!("{STEERING}/Web.java"), handler("Web", "db.execute(query);"));
     project.write(&format!("{STEERING}/Broken.java"), BROKEN);
     for arguments in [
         "check",
@@ -152,7 +153,10 @@ fn sarif_follows_the_schema_and_names_paths_from_the_repository() {
     compiler.enable_format_assertions();
     compiler.add_resource("urn:sarif", sarif_schema()).unwrap();
     let schema = compiler.compile("urn:sarif", &mut schemas).unwrap();
-    schemas.validate(&sarif, schema).unwrap_or_else(|error| panic!("{error:#}"));
+    let filtered = project.run_alone("scan --format sarif --min-severity high").json();
+    for report in [&sarif, &filtered] {
+        schemas.validate(report, schema).unwrap_or_else(|error| panic!("{error:#}"));
+    }
 
     let run = &sarif["runs"][0];
     let result = &run["results"][0];

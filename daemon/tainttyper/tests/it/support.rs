@@ -27,6 +27,37 @@ pub fn mended(class: &str) -> String {
     flawed(class).replace("System.console().readLine()", "\"select 1\"")
 }
 
+/// A class whose method `get` takes remote input as `query` on line 3, and has the code on line 4.
+pub fn handler(class: &str, code: &str) -> String {
+    format!(
+        "class {class} {{
+    void get(com.sun.net.httpserver.HttpExchange exchange, java.sql.Statement db) throws Exception {{
+        String query = exchange.getRequestURI().getQuery();
+        {code}
+    }}
+}}
+"
+    )
+}
+
+/// So many classes that each pass remote input to [`DB`].
+pub fn handlers(count: usize) -> String {
+    (0..count).map(|number| handler(&format!("Web{number}"), "Db.run(query);")).collect()
+}
+
+/// A helper with an `sql` sink on line 4, which a local file reaches from line 7.
+pub const DB: &str = "import java.nio.file.*;
+class Db {
+    static void run(String sql) throws Exception {
+        statement.execute(sql);
+    }
+    static void migrate() throws Exception {
+        run(Files.readString(Path.of(\"schema.sql\")));
+    }
+    static java.sql.Statement statement;
+}
+";
+
 pub const BROKEN: &str = "class Broken {\n    void f( {\n}\n";
 
 pub struct Project {

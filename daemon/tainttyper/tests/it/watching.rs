@@ -1,6 +1,6 @@
 //! `watch` and the daemon's warming, with real file events.
 
-use crate::support::{DEADLINE, Project, flawed, mended, wait_until};
+use crate::support::{DEADLINE, Project, flawed, handler, mended, wait_until};
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::process::Child;
@@ -82,6 +82,18 @@ fn watch_reprints_at_each_save() {
 #[test]
 fn watch_can_poll_and_scan_without_a_daemon() {
     follows_every_kind_of_save("watch src --scan --poll --no-daemon");
+}
+
+#[test]
+fn watch_follows_the_least_severity() {
+    let project = Project::flawed();
+    project.write("tainttyper.toml", "min-severity = 'high'");
+    let watch = Watch::start(&project, "watch src --scan --no-daemon");
+    watch.prints("1 finding below high severity left out");
+    project.write("src/Web.java", handler("Web", "db.execute(query);"));
+    watch.prints("1 finding (1 sql): 1 high");
+    project.save_by_rename("tainttyper.toml", "min-severity = 'low'");
+    watch.prints("low[sql]: src/Dao.java:4:20");
 }
 
 #[test]
