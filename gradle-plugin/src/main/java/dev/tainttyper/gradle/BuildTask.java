@@ -55,13 +55,16 @@ public abstract class BuildTask extends TaintTask {
 
   void report(RunRequest.Builder request, Verb verb) {
     TaintTyperExtension settings = getSettings();
-    Settings.Builder baseline =
+    Settings.Builder reporting =
         Settings.newBuilder()
             .setWriteBaseline(verb != Verb.VERB_INFER && settings.getWriteBaseline().get());
     if (settings.getBaseline().isPresent()) {
-      baseline.setBaseline(settings.getBaseline().get().getAsFile().getPath());
+      reporting.setBaseline(settings.getBaseline().get().getAsFile().getPath());
     }
-    complete(request, verb).mergeSettings(baseline.build());
+    if (settings.getMinSeverity().isPresent()) {
+      reporting.setMinSeverity(settings.getMinSeverity().get());
+    }
+    complete(request, verb).mergeSettings(reporting.build());
     File directory = settings.getReportDirectory().get().getAsFile();
     Reports.addTo(request, settings.getReports().get(), directory);
 

@@ -24,6 +24,7 @@ public class TaintTyperExtension {
   private final Property<Boolean> noBuiltinStubs;
   private final ListProperty<String> kinds;
   private final ListProperty<String> sources;
+  private final Property<String> minSeverity;
   private final ListProperty<String> excludes;
   private final Property<Boolean> includeTests;
   private final RegularFileProperty config;
@@ -46,6 +47,7 @@ public class TaintTyperExtension {
     noBuiltinStubs = defaults.flag("noBuiltinStubs", false, parent -> parent.noBuiltinStubs);
     kinds = defaults.list("kinds", parent -> parent.kinds);
     sources = defaults.list("sources", parent -> parent.sources);
+    minSeverity = defaults.text("minSeverity", parent -> parent.minSeverity);
     excludes = defaults.list("excludes", parent -> parent.excludes);
     includeTests = defaults.flag("includeTests", false, parent -> parent.includeTests);
     config = defaults.file("config", parent -> parent.config);
@@ -95,6 +97,12 @@ public class TaintTyperExtension {
   @Input
   public ListProperty<String> getSources() {
     return sources;
+  }
+
+  /** The least severity to report: low, medium or high. By default low. */
+  @Internal
+  public Property<String> getMinSeverity() {
+    return minSeverity;
   }
 
   /** Globs, from the root of the build, for files that are never reported on or edited. */

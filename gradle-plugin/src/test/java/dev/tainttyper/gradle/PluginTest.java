@@ -111,6 +111,8 @@ class PluginTest {
     settings(core).getKinds().add("path");
     assertThat(settings(core).getKinds().get()).containsExactly("sql", "path");
     assertThat(settings(app).getKinds().get()).containsExactly("sql");
+    settings(root).getMinSeverity().set("high");
+    assertThat(settings(app).getMinSeverity().get()).isEqualTo("high");
   }
 
   @Test

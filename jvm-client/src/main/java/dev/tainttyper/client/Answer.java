@@ -11,6 +11,7 @@ import java.io.File;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
+import java.util.Comparator;
 import java.util.List;
 import java.util.function.Consumer;
 
@@ -56,15 +57,17 @@ public final class Answer {
         failOnFindings
             && request.getVerb() != Verb.VERB_INFER
             && !request.getSettings().getWriteBaseline();
+    events.stream().filter(Event::hasNotice).forEach(event -> printer.warn(event.getNotice()));
+    events.stream()
+        .filter(Event::hasFinding)
+        .map(Event::getFinding)
+        .sorted(Comparator.comparingInt(Finding::getRank))
+        .forEach(finding -> print(printer, finding, findingsFail));
     for (Event event : events) {
-      if (event.hasFinding()) {
-        print(printer, event.getFinding(), findingsFail);
-      } else if (event.hasProblem()) {
+      if (event.hasProblem()) {
         print(printer, event.getProblem(), failOnProblems);
       } else if (event.hasWarning()) {
         print(printer, event.getWarning(), false);
-      } else if (event.hasNotice()) {
-        printer.warn(event.getNotice());
       }
     }
     Outcome outcome = summary.getOutcome();
@@ -104,10 +107,18 @@ public final class Answer {
 
   private void print(Printer printer, Finding finding, boolean isError) {
     Consumer<String> log = level(printer, isError);
+    if (!finding.getHeading().isEmpty()) {
+      log.accept("== " + finding.getHeading() + " ==");
+    }
+    boolean isFolded = !finding.getFolded().isEmpty();
+    // An older executable names no severity.
+    String severity = finding.getSeverity().isEmpty() ? "" : "[" + finding.getSeverity() + "] ";
+    String message = severity + (isFolded ? finding.getFolded() : finding.getMessage());
     File file = resolve(finding.getPath());
-    log.accept(
-        printer.format(
-            file, finding.getLine(), finding.getColumn(), isError, finding.getMessage()));
+    log.accept(printer.format(file, finding.getLine(), finding.getColumn(), isError, message));
+    if (isFolded) {
+      return;
+    }
     for (String line : finding.getDetails().split("\n")) {
       if (!line.isEmpty()) {
         log.accept(line);

@@ -59,6 +59,10 @@ public abstract class TaintMojo extends AbstractMojo {
   @Parameter(property = "tainttyper.sources")
   private List<String> sources = new ArrayList<>();
 
+  /** The least severity to report: low, medium or high. By default low. */
+  @Parameter(property = "tainttyper.minSeverity")
+  private String minSeverity;
+
   /** Globs for files that are read, but never reported on or edited. */
   @Parameter(property = "tainttyper.excludes")
   private List<String> excludes = new ArrayList<>();
@@ -161,6 +165,7 @@ public abstract class TaintMojo extends AbstractMojo {
             .setWriteBaseline(writeBaseline);
     Optional.ofNullable(annotatedPackages).ifPresent(settings::setAnnotatedPackages);
     Optional.ofNullable(noBuiltinStubs).ifPresent(settings::setNoBuiltinStubs);
+    Optional.ofNullable(minSeverity).ifPresent(settings::setMinSeverity);
     Optional.ofNullable(config).ifPresent(settings::setConfig);
     Optional.ofNullable(baseline).ifPresent(settings::setBaseline);
     return settings;

@@ -6,6 +6,7 @@ import static dev.tainttyper.builds.Sources.QUALIFIER;
 import static dev.tainttyper.builds.Sources.SEARCH;
 import static dev.tainttyper.builds.Sources.STORE;
 import static dev.tainttyper.builds.Sources.TERMINAL;
+import static dev.tainttyper.builds.Sources.WEB;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.file.Path;
@@ -67,6 +68,37 @@ abstract class FullBuilds extends BasicBuilds {
         .fails()
         .contains(errorAt(shell, "readLine"))
         .doesNotContain(errorAt("app/" + SEARCH, FLAW));
+  }
+
+  @Test
+  void aNewOriginFailsAndLeadsTheLogAndLowFindingsCanBeLeftOut() {
+    writeMulti();
+    project.replace("core/" + STORE, QUALIFIER, "");
+    String scan = tool.verb("scan");
+    run(scan, tool.setting("writeBaseline")).passes();
+
+    // By path, the low finding would come first.
+    String shell = "app/src/main/java/shop/app/Shell.java";
+    project.write(shell, Sources.flawed("shop.app", "Shell"));
+    String onlyHigh = tool.setting("minSeverity=high");
+    run(scan, onlyHigh)
+        .passes()
+        .contains("1 finding below high severity left out")
+        .doesNotContain("Shell.java");
+
+    project.write("app/" + WEB, Sources.handler());
+    run(scan)
+        .fails()
+        .containsSubsequence(
+            errorAt("core/" + STORE, "statement.execute"),
+            "[high] tainted",
+            "remote input in `Web.get` (high, new)",
+            "console input in `Search.run` (low, accepted)",
+            errorAt(shell, "readLine"),
+            "[low] tainted",
+            "1 high, 1 low")
+        .doesNotContain("new ProcessBuilder(System");
+    run(check, tool.setting("minSeverity=grave")).fails().contains("severity level `grave`");
   }
 
   @Test

@@ -5,6 +5,7 @@ final class Sources {
   static final String STORE = "src/main/java/shop/core/Store.java";
   static final String TERMINAL = "src/main/java/shop/core/Terminal.java";
   static final String SEARCH = "src/main/java/shop/app/Search.java";
+  static final String WEB = "src/main/java/shop/app/Web.java";
 
   static final String FLAW = "store.query(Terminal.ask())";
   static final String MENDED = "store.query(\"id > 0\")";
@@ -57,6 +58,20 @@ final class Sources {
         }
         """
             .formatted(FLAW));
+  }
+
+  /** A class that passes a request's query to {@code Store}. */
+  static String handler() {
+    return """
+    package shop.app;
+
+    class Web {
+      void get(com.sun.net.httpserver.HttpExchange exchange, shop.core.Store store)
+          throws Exception {
+        store.query(exchange.getRequestURI().getQuery());
+      }
+    }
+    """;
   }
 
   /** A class whose line 5 runs a typed command. */
