@@ -10,13 +10,11 @@ use serde::{Deserialize, Serialize};
 pub type NameIndex = u16;
 /// Any class, or a key that is not constant.
 pub const ANY: NameIndex = NameIndex::MAX;
-/// A type that holds no object of the sources.
-pub const NO_OBJECT: NameIndex = ANY - 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Operation {
     /// Reads a field of the object that flows in, or of any shared object of the class `holder`. `value` is
-    /// the class at this position of the field's type. With `is_own`, the object is `this`.
+    /// the class of the data that this position of the field holds, if it has fields to fill. With `is_own`, the object is `this`.
     Load { slot: SlotIndex, holder: NameIndex, value: NameIndex, is_own: bool },
     /// The same, but only for what was put into the field's value after it was assigned.
     LoadChanges { slot: SlotIndex, holder: NameIndex },

@@ -10,6 +10,7 @@ pub struct Hierarchy<'a> {
     /// By class: the lineages that have it.
     heirs: FxHashMap<Name, Vec<&'a [Name]>>,
     constructed: FxHashSet<Name>,
+    depths: FxHashMap<Name, u8>,
 }
 
 impl<'a> Hierarchy<'a> {
@@ -23,7 +24,52 @@ impl<'a> Hierarchy<'a> {
             }
         }
         let constructed = files.iter().flat_map(|file| &file.constructed).copied().collect();
-        Hierarchy { lineages, heirs, constructed }
+        let mut uses = FxHashMap::<Name, u32>::default();
+        for file in files {
+            for summary in &file.summaries {
+                for class in summary.calls.iter().filter_map(|call| call.receiver) {
+                    *uses.entry(class).or_default() += 1;
+                }
+                for node in &summary.nodes {
+                    if let crate::summary::NodeKind::Object(crate::operation::Operation::Load {
+                        holder,
+                        ..
+                    }) = node.kind
+                    {
+                        if let Some(class) = file.name(holder) {
+                            *uses.entry(class).or_default() += 1;
+                        }
+                    }
+                }
+            }
+        }
+        let limits: Vec<u32> = std::env::var("TT_L")
+            .unwrap_or("100000,100,30,30".into())
+            .split(',')
+            .map(|x| x.parse().unwrap())
+            .collect();
+        let mut pops = Vec::new();
+        let depths = heirs
+            .iter()
+            .map(|(&class, heirs): (_, &Vec<&[Name]>)| {
+                let related: FxHashSet<Name> =
+                    heirs.iter().flat_map(|it| it.iter().copied()).collect();
+                let pop: u32 = related.iter().filter_map(|class| uses.get(class)).sum();
+                pops.push((pop, class));
+                (class, limits.iter().take_while(|&&limit| pop <= limit).count() as u8)
+            })
+            .collect();
+        if std::env::var("TT_POP").is_ok() {
+            pops.sort();
+            for (pop, class) in pops {
+                eprintln!("POP {pop} {class}");
+            }
+        }
+        Hierarchy { lineages, heirs, constructed, depths }
+    }
+
+    pub fn depth(&self, class: Name) -> u8 {
+        self.depths.get(&class).copied().unwrap_or(2)
     }
 
     pub fn declares(&self, class: Name) -> bool {

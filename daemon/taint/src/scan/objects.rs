@@ -2,7 +2,7 @@
 
 use super::hierarchy::Hierarchy;
 use super::path::{Field, Path, Paths, Step};
-use crate::operation::{NO_OBJECT, NameIndex, Operation, Storing};
+use crate::operation::{NameIndex, Operation, Storing};
 use crate::summary::FileSummary;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
@@ -28,13 +28,12 @@ pub struct Objects<'a> {
     pub paths: Paths,
     hierarchy: &'a Hierarchy<'a>,
     narrowings: FxHashMap<(Name, Name), Option<Name>>,
-    serializable: Name,
 }
 
 impl<'a> Objects<'a> {
     pub fn new(hierarchy: &'a Hierarchy<'a>) -> Objects<'a> {
         let (paths, narrowings) = Default::default();
-        Objects { paths, hierarchy, narrowings, serializable: "java.io.Serializable".into() }
+        Objects { paths, hierarchy, narrowings }
     }
 
     /// If `is_late`, the taint got into the object after the call, which cannot have read it.
@@ -61,17 +60,14 @@ impl<'a> Objects<'a> {
                 if !is_late && class.is_none_or(|class| self.can_be(class, name(holder))) =>
             {
                 let mut effects = smallvec![Effect::Pass(Path::TEXT)];
-                if value != NO_OBJECT {
-                    let class = name(value).unwrap_or(self.serializable);
-                    effects.push(Effect::Pass(self.filled(Some(class))));
-                }
+                effects.extend(name(value).map(|class| Effect::Pass(self.filled(Some(class)))));
                 return effects;
             }
             (Operation::LoadChanges { slot: index, holder }, Step::Field(field)) => {
                 let is_change = field.slot == slot(index) && field.way != Storing::Assigned;
                 (is_change && self.can_be(field.class, name(holder))).then_some(Effect::Pass(rest))
             }
-            (Operation::Store { slot: index, holder, way }, _) => {
+            (Operation::Store { slot: index, holder, way }, _) if self.is_kept(plain) => {
                 let slot = slot(index);
                 let field = Field { slot, class: name(holder).unwrap_or(slot.class), way };
                 Some(self.store(field, path))
@@ -146,18 +142,16 @@ impl<'a> Objects<'a> {
         Some(Effect::Share { field, rest, is_guess })
     }
 
-    /// The path of what is kept for later. Far from its deserializer, an object of no known class can at
-    /// least be taken for a serializable one.
-    pub fn kept(&mut self, path: Path) -> Path {
-        match self.paths.split(self.paths.without_key(path)).0 {
-            Step::Filled(None) => self.filled(Some(self.serializable)),
-            _ => path,
-        }
+    /// Whether taint at this path is followed into a field. Far from its deserializer, an object of no known
+    /// class would be taken for every object that passes through the same field.
+    pub fn is_kept(&self, path: Path) -> bool {
+        self.paths.split(path).0 != Step::Filled(None)
     }
 
     fn store(&mut self, field: Field, path: Path) -> Effect {
-        let path = self.kept(path);
-        if self.paths.has_room(path, field.slot) || self.hierarchy.is_managed(field.class) {
+        if self.paths.has_room(path, field.slot, self.hierarchy.depth(field.class))
+            || self.hierarchy.is_managed(field.class)
+        {
             return self.in_field(field, path);
         }
         let whole = self.paths.join(Step::Field(field), path);

@@ -5,9 +5,6 @@ use crate::slot::{Part, Slot};
 use rustc_hash::FxHashMap;
 use tainttyper_java::Name;
 
-/// The most fields in a path.
-pub const MAX_FIELDS: u8 = 4;
-
 /// A path, by its number in [`Paths`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Path(u32);
@@ -102,9 +99,9 @@ impl Paths {
     }
 
     /// Whether the path may be put behind this field. One that has the field already would grow without end.
-    pub fn has_room(&self, path: Path, slot: Slot) -> bool {
+    pub fn has_room(&self, path: Path, slot: Slot, limit: u8) -> bool {
         let is_same = |step| matches!(step, Step::Field(field) if field.slot == slot);
-        self.entries[path.0 as usize].fields < MAX_FIELDS && !self.steps(path).any(is_same)
+        self.entries[path.0 as usize].fields < limit && !self.steps(path).any(is_same)
     }
 
     /// The part of a path that starts at the innermost object which was there before the store.

@@ -187,13 +187,12 @@ impl Spreader<'_, '_> {
                     );
                 }
             }
-            Action::Store { slot, is_change } => {
+            Action::Store { slot, is_change } if self.objects.is_kept(taint.path) => {
                 let slot = file.summary.slot(slot).slot;
                 let way = if is_change { Storing::Added } else { Storing::Assigned };
-                let path = self.objects.kept(taint.path);
-                self.store(key(slot), is_change, Taint { path, ..taint });
+                self.store(key(slot), is_change, taint);
                 if self.program.readers(key(slot)).iter().any(|reader| reader.is_load) {
-                    self.share(Field { slot, class: slot.class, way }, path, taint);
+                    self.share(Field { slot, class: slot.class, way }, taint.path, taint);
                 }
             }
             Action::Enter { call, port, is_late: is_late_here } => {

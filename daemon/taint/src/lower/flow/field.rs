@@ -61,7 +61,10 @@ impl Flows<'_> {
                 }
             }
         }
-        if let Some(owner) = receiver.filter(|&owner| self.is_followed(owner)) {
+        // Nearly every object has a number from outside in it, and few such numbers matter.
+        let is_number =
+            self.decls.form(declaration.ty).1.contains(Traits::HARMLESS | Traits::FIXED);
+        if let Some(owner) = receiver.filter(|&owner| self.is_followed(owner) && !is_number) {
             return self.build(declaration.ty, &bindings, &mut |this, position, shape| {
                 if position.is_bound {
                     this.bound_position(&declaration, access, pos, position, shape)

@@ -1,7 +1,7 @@
 //! The summary of a file, which its methods add to.
 
 use crate::lower::declarations::Declarations;
-use crate::operation::{ANY, NO_OBJECT, NameIndex};
+use crate::operation::{ANY, NameIndex};
 use crate::qualifier::Qualifier;
 use crate::slot::{Slot, SlotInfo};
 use crate::summary::{FileSummary, OpenSlot, SlotIndex, Summary};
@@ -28,7 +28,7 @@ impl Output {
     /// The index of a class or a key in [`FileSummary::names`]. Once that is full, further ones are not told apart.
     pub(super) fn name(&mut self, name: Name) -> NameIndex {
         *self.name_indexes.entry(name).or_insert_with(|| {
-            if self.file.names.len() == NO_OBJECT.into() {
+            if self.file.names.len() == ANY.into() {
                 return ANY;
             }
             self.file.names.push(name);

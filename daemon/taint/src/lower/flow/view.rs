@@ -5,7 +5,7 @@ use super::graph::{Filter, Value};
 use super::heap::{Place, Put};
 use super::shape::Shape;
 use crate::lower::declarations::{KNOWN, Traits};
-use crate::operation::{ANY, NO_OBJECT, NameIndex, Operation, Storing};
+use crate::operation::{ANY, NameIndex, Operation, Storing};
 use crate::slot::SlotInfo;
 use crate::summary::{NodeKind, SlotIndex};
 use tainttyper_java::Name;
@@ -51,7 +51,7 @@ impl Flows<'_> {
         let sight = Sight::Field {
             slot: self.graph.slot(info),
             holder: self.output.name(class),
-            value: if part.can_be_filled() { self.class_index(part) } else { NO_OBJECT },
+            value: self.data_class(part),
             is_own: self.is_this(owner),
             is_target,
         };
@@ -86,9 +86,18 @@ impl Flows<'_> {
 
     /// The taint of an object of this shape that is made from a value, field by field.
     pub fn filled(&mut self, value: Value, object: Shape) -> Value {
-        let fill = Operation::Fill(self.class_index(object));
-        let filled = self.operated(value, fill, Filter::SCAN);
+        let class = self.data_class(object);
+        if class == ANY && object.is(Traits::ANNOTATED) {
+            return value;
+        }
+        let filled = self.operated(value, Operation::Fill(class), Filter::SCAN);
         self.graph.join(value, filled)
+    }
+
+    /// The class of an object that can be made from data. A stub says itself what its class takes from outside.
+    fn data_class(&mut self, shape: Shape) -> NameIndex {
+        let is_data = !shape.is(Traits::FIXED) && !self.decls.library.describes(shape.class);
+        if is_data { self.class_index(shape) } else { ANY }
     }
 
     pub(super) fn class_index(&mut self, shape: Shape) -> NameIndex {
