@@ -2,6 +2,7 @@
 
 use crate::kind::{Kinds, SourceGroups};
 use crate::qualifier::Qualifier;
+use crate::severity::Severity;
 use tainttyper_java::Name;
 use tainttyper_java::info::TypePath;
 
@@ -83,6 +84,8 @@ pub struct ValueModel {
     /// `@Validated("path")`, with no kinds for all: the argument is safe where the method returned `true`,
     /// or for a method that is not boolean, where it returned at all.
     pub validated: Kinds,
+    /// `@Severity("low")`: that of this source or sink, in place of its group's or its kind's.
+    pub severity: Option<Severity>,
     pub marks: ValueMarks,
 }
 
@@ -113,6 +116,7 @@ pub enum Role {
     /// `@Asserted`: the method throws unless the argument is true.
     Asserts(usize),
     /// `@ResponseBytes`: writing to the result is no sink once the response is declared to be no page.
+    /// Nor is it one to `scan` for the contents of a file.
     ResponseBytes,
     /// `@OwnResource`: the `URL` that it returns is that of a part of the program.
     OwnResource,

@@ -93,6 +93,8 @@ pub struct SlotInfo {
     pub param_name: Name,
     /// What a stub says of this source or sink.
     pub severity: Option<Severity>,
+    /// It is the result of a method with the role `@ResponseBytes`.
+    pub is_response_bytes: bool,
 }
 
 impl SlotInfo {

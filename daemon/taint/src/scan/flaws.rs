@@ -177,7 +177,6 @@ impl Flaw {
     pub fn ignores(&self, group: crate::kind::SourceGroups) -> bool {
         group == crate::kind::SourceGroups::FILE
             && Kinds::from(self.kind) == Kinds::XSS
-            && self.target.slot.part == Part::Result
-            && self.target.member_name.ends_with("OutputStream")
+            && self.target.is_response_bytes
     }
 }

@@ -63,7 +63,7 @@ impl<'a> Lowering<'a> {
     fn package_marks(&mut self, annotations: &[Annotation]) {
         for annotation in annotations {
             match self.mark(annotation) {
-                None | Some(Mark::Twin) => {}
+                None | Some(Mark::Twin | Mark::Severity(_)) => {}
                 Some(Mark::Polymorphic) => self.is_polymorphic = true,
                 Some(_) => self.faults.push(misplaced(annotation, "a package")),
             }
@@ -74,7 +74,7 @@ impl<'a> Lowering<'a> {
         let mut model: Option<ClassModel> = None;
         for annotation in annotations {
             match self.mark(annotation) {
-                None | Some(Mark::Qualifier(Qualifier::Tainted)) => {}
+                None | Some(Mark::Qualifier(Qualifier::Tainted) | Mark::Severity(_)) => {}
                 Some(Mark::Polymorphic) => self.is_polymorphic = true,
                 Some(Mark::Class(marks)) => model.get_or_insert_default().marks |= marks,
                 Some(Mark::EntryPoint(groups)) => {
@@ -274,6 +274,7 @@ impl<'a> Lowering<'a> {
                     }
                 }
                 (Mark::Source(groups), _) => value.source |= groups,
+                (Mark::Severity(level), _) => value.severity = Some(level),
                 (Mark::Validated(kinds), Position::Parameter) => value.validated |= kinds,
                 (Mark::Value(marks), Position::Parameter)
                 | (Mark::Value(marks @ ValueMarks::CHARS), _) => {

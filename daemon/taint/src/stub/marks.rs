@@ -5,6 +5,7 @@ use super::syntax::{Annotation, Fault, simple_name};
 use crate::kind::{Kind, Kinds, SourceGroups};
 use crate::model::{ClassMarks, Role, ValueMarks};
 use crate::qualifier::Qualifier;
+use crate::severity::Severity;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Mark {
@@ -14,6 +15,7 @@ pub enum Mark {
     Value(ValueMarks),
     Source(SourceGroups),
     Validated(Kinds),
+    Severity(Severity),
     Pure,
     Polymorphic,
     Decodes,
@@ -80,6 +82,7 @@ const ROLES: [(&str, Mark); 10] = [
 pub fn read(annotation: &Annotation, scope: &Scope) -> Result<Option<Mark>, Fault> {
     let name = scope.expand(&annotation.name.text);
     let mark = match named(&name) {
+        _ if simple_name(&name) == "Severity" => severity(&name, &annotation.values),
         Ok(Some(mark)) if !annotation.values.is_empty() => with_values(mark, annotation).map(Some),
         plain => plain,
     };
@@ -113,6 +116,16 @@ fn named(name: &str) -> Result<Option<Mark>, String> {
             )),
             None => Ok(None),
         },
+    }
+}
+
+/// Other tools have a `@Severity` too, so without an import only its value shows that it is ours.
+fn severity(name: &str, values: &[String]) -> Result<Option<Mark>, String> {
+    let level = if let [only] = values { Severity::named(only) } else { None };
+    match name.starts_with("dev.tainttyper.") {
+        true if level.is_none() => Err(r#"`@Severity` takes "low", "medium" or "high""#.into()),
+        false if name != simple_name(name) => Ok(None),
+        _ => Ok(level.map(Mark::Severity)),
     }
 }
 

@@ -8,11 +8,14 @@ use super::library_effects::{apply_effects, note_deserialization, use_keyed_stor
 use super::library_result::library_result;
 use super::variables::bind_method_variables;
 use super::{Caller, call_result};
-use crate::lower::declarations::{Callee, Declarations, KNOWN, Traits, plain_slot, reads_objects};
+use crate::lower::declarations::{
+    Callee, Declarations, KNOWN, Traits, plain_slot, reads_objects, role_of,
+};
 use crate::lower::flow::{Bindings, Filter, Flows, Place, Put, Shape, Value};
-use crate::model::{MethodModel, ValueMarks, ValueModel};
+use crate::model::{MethodModel, Role, ValueMarks, ValueModel};
 use crate::operation::Operation;
 use crate::qualifier::Qualifier;
+use crate::severity::Severity;
 use crate::slot::{Part, Slot, SlotInfo};
 use crate::summary::{NodeId, NodeKind};
 use smallvec::SmallVec;
@@ -47,12 +50,16 @@ pub type Inputs<'m> = SmallVec<[Input<'m>; 4]>;
 
 impl<'m> LibraryMethod<'m> {
     pub fn slot(&self, part: Part) -> SlotInfo {
-        plain_slot(
-            self.class,
-            self.callee.map_or(Slot::NO_MEMBER, |callee| callee.id.index),
-            part,
-            self.name,
-        )
+        let member = self.callee.map_or(Slot::NO_MEMBER, |callee| callee.id.index);
+        let severity = self.model.and_then(|model| model.value(part)?.severity);
+        SlotInfo { severity, ..plain_slot(self.class, member, part, self.name) }
+    }
+
+    pub(super) fn role(&self, invocation: &Invocation) -> Option<Role> {
+        match self.callee {
+            Some(callee) => callee.role,
+            None => role_of(self.model, "", &self.name, invocation.args.len()),
+        }
     }
 
     pub(super) fn result_model(&self) -> &'m ValueModel {
@@ -137,7 +144,11 @@ fn polymorphic_call(
     let keyed = with_entries_apart(caller, method, invocation);
     let invocation = keyed.as_ref().unwrap_or(invocation);
     let result_traits = decls.form(invocation.result).1;
-    let inputs = inputs(caller, method, invocation, result_traits.contains(Traits::NUMBER));
+    let mut inputs = inputs(caller, method, invocation, result_traits.contains(Traits::NUMBER));
+    if let Some(Role::SetsHeader(name)) = method.role(invocation) {
+        let first_argument = inputs.len() - invocation.args.len();
+        rank_redirect(caller, inputs.get_mut(first_argument + name..).unwrap_or_default());
+    }
     let flows = caller.flows();
     let is_selective = inputs.iter().any(|input| input.model.is_poly());
     let counted = || inputs.iter().filter(|input| !is_selective || input.model.is_poly());
@@ -280,6 +291,17 @@ fn inputs<'m>(
         }
     }
     inputs
+}
+
+/// A `Location` header is a redirect, and does more than echo to the sender.
+fn rank_redirect(caller: &mut dyn Caller, header: &mut [Input]) {
+    let [name, value, ..] = header else { return };
+    let name = name.operand.expr().and_then(|name| caller.attribute_name(name));
+    if name.is_some_and(|name| name.eq_ignore_ascii_case("Location"))
+        && !value.operand.expr().is_some_and(|address| caller.fixes_host(address))
+    {
+        value.slot.severity.get_or_insert(Severity::High);
+    }
 }
 
 fn input_value(caller: &mut dyn Caller, input: &Input, gives_number: bool) -> Value {

@@ -4,11 +4,11 @@ use super::Caller;
 use super::invocation::Invocation;
 use super::library_call::LibraryMethod;
 use crate::kind::SourceGroups;
-use crate::lower::declarations::{Position, Traits, role_of};
+use crate::lower::declarations::{Position, Traits};
 use crate::lower::flow::{Bindings, Filter, Flows, Place, Put, Shape, Value};
 use crate::model::Role;
 use crate::qualifier::Qualifier;
-use crate::slot::Part;
+use crate::slot::{Part, SlotInfo};
 use crate::summary::Rule;
 use tainttyper_java::types::Type;
 
@@ -32,9 +32,8 @@ pub(super) fn library_result(
         url.and_then(|url| url.expr()).is_some_and(|url| caller.is_own_resource(url));
     let call = &ResultOf { method, invocation, reads_own_resource };
     // Bytes that the code has declared to be no page cannot hold a script.
-    let is_download = caller.is_download()
-        && role_of(method.model, "", &method.name, invocation.args.len())
-            == Some(Role::ResponseBytes);
+    let is_response_bytes = method.role(invocation) == Some(Role::ResponseBytes);
+    let is_download = is_response_bytes && caller.is_download();
     let flows = caller.flows();
     if let Some(object) = invocation.receiver.filter(|_| method.is_constructor()) {
         return library_object(flows, call, object.shape, passed);
@@ -70,7 +69,8 @@ pub(super) fn library_result(
                     || (!position.path.is_empty() && !matches!(ty, Type::Array(_))));
             match method.result_model().qualifier_over(position.path) {
                 Some(qualifier @ Qualifier::Untainted(_)) if binds_writes => {
-                    let sink = flows.sink(method.slot(Part::Result), qualifier, invocation.pos);
+                    let slot = SlotInfo { is_response_bytes, ..method.slot(Part::Result) };
+                    let sink = flows.sink(slot, qualifier, invocation.pos);
                     shape.at(flows.cell_for(value, Some(sink), Filter::of(!qualifier.safe_for())))
                 }
                 _ if is_function => shape.at(*shared.get_or_insert_with(|| flows.cell(value))),

@@ -46,6 +46,9 @@ pub trait Caller<'a> {
     /// The entry of a store that this key always names.
     fn attribute_name(&self, key: ExprId) -> Option<Name>;
 
+    /// Whether this address begins with constant text that decides its host.
+    fn fixes_host(&mut self, address: ExprId) -> bool;
+
     /// Whether this address is that of a part of the program.
     fn is_own_resource(&self, address: ExprId) -> bool;
 

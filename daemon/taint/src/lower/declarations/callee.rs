@@ -7,6 +7,7 @@ use crate::kind::{Kinds, SourceGroups};
 use crate::library::conventions;
 use crate::model::{ClassMarks, MethodModel, Role, ValueModel};
 use crate::qualifier::Qualifier;
+use crate::slot::Part;
 use smallvec::SmallVec;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -196,6 +197,17 @@ fn written_model(method: &MethodInfo) -> MethodModel {
         result: value(&method.result.annotations),
         is_polymorphic: true,
         ..MethodModel::default()
+    }
+}
+
+impl MethodModel {
+    pub fn value(&self, part: Part) -> Option<&ValueModel> {
+        match part {
+            Part::Receiver => Some(&self.receiver),
+            Part::Param(index) => self.params.get(usize::from(index)),
+            Part::Result => Some(&self.result),
+            _ => None,
+        }
     }
 }
 

@@ -37,6 +37,7 @@ pub fn plain_slot(class: Name, member: u16, part: Part, member_name: Name) -> Sl
         member_name,
         param_name: KNOWN.empty,
         severity: None,
+        is_response_bytes: false,
     }
 }
 

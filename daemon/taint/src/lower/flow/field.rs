@@ -153,7 +153,7 @@ impl Flows<'_> {
         slot: SlotInfo,
         access: Access,
     ) -> Shape {
-        let pos = self.pos;
+        let (pos, slot) = (self.pos, SlotInfo { severity: model.severity, ..slot });
         self.build(ty, &[], &mut |this, position, shape| {
             let written = model.qualifier_over(position.path);
             let value = match written {

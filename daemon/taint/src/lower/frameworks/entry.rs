@@ -5,6 +5,7 @@ use super::response::{Serves, is_page};
 use crate::kind::SourceGroups;
 use crate::lower::declarations::KNOWN;
 use crate::model::{ClassMarks, ValueMarks};
+use crate::severity::Severity;
 use smallvec::SmallVec;
 use tainttyper_java::info::{Annotation, ClassInfo, MethodId, MethodInfo};
 use tainttyper_java::ir::Modifiers;
@@ -75,6 +76,11 @@ impl Frameworks<'_> {
             }
         }
         entry
+    }
+
+    /// What the stub of an overridden method says of a parameter that is a source.
+    pub fn source_severity(&self, id: MethodId, param: usize) -> Option<Severity> {
+        self.decls.callee(None, id)?.model.as_ref()?.params.get(param)?.severity
     }
 
     /// A class with a setter for text, unlike a service that an action merely holds.

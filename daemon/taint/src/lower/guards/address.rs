@@ -19,7 +19,7 @@ impl Guarding<'_, '_> {
         if is_fixed { Filter::of(!(Kinds::SSRF | Kinds::REDIRECT)) } else { Filter::ALL }
     }
 
-    fn fixes_host(&mut self, expr: ExprId) -> bool {
+    pub fn fixes_host(&mut self, expr: ExprId) -> bool {
         match self.code.syntax(expr) {
             Expr::Literal(Constant::String(text)) => ends_host(text),
             Expr::Name(_) | Expr::Select { .. } => {

@@ -161,6 +161,10 @@ impl<'a> Caller<'a> for Walker<'a> {
         self.locals.attribute_name(key)
     }
 
+    fn fixes_host(&mut self, address: ExprId) -> bool {
+        self.guarding().fixes_host(address)
+    }
+
     fn is_own_resource(&self, address: ExprId) -> bool {
         is_own_resource(&self.locals, address)
     }

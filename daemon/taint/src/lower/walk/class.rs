@@ -70,6 +70,8 @@ impl Walker<'_> {
             }
             if let Some(&groups) = entry.sources.get(index).filter(|groups| !groups.is_empty()) {
                 let suppressed = suppressed_by(&method.params[index].annotations);
+                let mut declaration = declaration;
+                declaration.top.severity = self.frameworks.source_severity(id, index);
                 shape = self.suppressing(suppressed, |this| {
                     filled_param(&mut this.flows, &declaration, shape, groups, param.pos)
                 });

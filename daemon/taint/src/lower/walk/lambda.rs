@@ -105,6 +105,8 @@ impl Walker<'_> {
                 .filter(|param| !param.source.is_empty())
             {
                 Some(model) => {
+                    let mut declaration = declaration;
+                    declaration.top.severity = model.severity;
                     filled_param(&mut self.flows, &declaration, shape, model.source, pos)
                 }
                 None => shape,
