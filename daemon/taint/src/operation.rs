@@ -29,7 +29,7 @@ pub enum Operation {
 
     /// Only the objects that can be of this class, and no text.
     Cast(NameIndex),
-    /// The same with text, which a class can hold in what it inherits.
+    /// The same with text, which a library's class can hold, unless that is known to be in another object.
     Narrow(NameIndex),
     /// Only what can be a string.
     CastToText,
@@ -37,6 +37,8 @@ pub enum Operation {
     Fill(NameIndex),
     /// An object whose `toString` gives the text that flows in.
     Print,
+    /// The string that flows in, as an `Object`.
+    Box,
     /// What flows in is put under this key of a map.
     PutKey(NameIndex),
     /// What flows in, except for what was put under another key.
@@ -58,10 +60,8 @@ pub enum Operation {
 pub enum Storing {
     /// `this.names = names`
     Assigned,
-    /// `this.names.add(name)`
-    Added,
-    /// `this.owner.name = name`, as the field `owner` sees it. Others may hold that object too.
-    Within,
+    /// `this.names.add(name)`, or `this.owner.name = name` as the field `owner` sees it.
+    Changed,
 }
 
 impl Operation {

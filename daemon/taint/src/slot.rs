@@ -91,6 +91,8 @@ pub struct SlotInfo {
     pub member_name: Name,
     /// Empty unless it is a parameter whose name is known.
     pub param_name: Name,
+    /// The class that any object there has, unless the type can hold objects of all classes.
+    pub value_class: Option<Name>,
     /// What a stub says of this source or sink.
     pub severity: Option<Severity>,
     /// It is the result of a method with the role `@ResponseBytes`.

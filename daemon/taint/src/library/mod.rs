@@ -88,10 +88,12 @@ impl Library {
         self.builtin_fingerprint(class).is_some() || self.user_stubs.contains_key(&class)
     }
 
-    /// Whether the class is part of the JDK, or the built-in stubs name any class of its package.
+    /// Whether the class is part of the Java platform, or the built-in stubs name any class of its package.
     pub fn knows_package_of(&self, class: Name) -> bool {
         let package = class.rsplit_once('.').map_or("", |(package, _)| package);
-        package.starts_with("java.") || (self.has_builtin && builtin::has_package(package))
+        package.starts_with("java.")
+            || package.starts_with("javax.")
+            || (self.has_builtin && builtin::has_package(package))
     }
 
     /// Changes when the entries written for this very class do; 0 for a class without any.

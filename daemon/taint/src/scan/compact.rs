@@ -32,6 +32,8 @@ impl Link {
 pub struct Node {
     first_link: u32,
     pub action: Action,
+    /// The slot whose [`SlotInfo::value_class`](crate::slot::SlotInfo::value_class) an object needs, to get in.
+    pub typed_by: Option<SlotIndex>,
     /// One of its edges leads to a demand.
     pub meets_demand: bool,
 }
@@ -219,7 +221,17 @@ impl Compact {
             while let Some((_, link)) = witness_links.next_if(|(witness, _)| *witness == id) {
                 self.links.push(link);
             }
-            self.nodes.push(Node { first_link, action: body.action(node.kind), meets_demand });
+            let typed_by = match node.kind {
+                NodeKind::Object(Operation::Store { slot, .. }) => Some(slot),
+                kind => kind.slot(),
+            };
+            let typed_by = typed_by.filter(|&slot| body.file.slot(slot).value_class.is_some());
+            self.nodes.push(Node {
+                first_link,
+                action: body.action(node.kind),
+                typed_by,
+                meets_demand,
+            });
         }
     }
 

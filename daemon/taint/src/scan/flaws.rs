@@ -90,7 +90,10 @@ pub fn flaws(web: &Web) -> Vec<Flaw> {
             }
         }
     }
-    flaws.into_values().collect()
+    let mut flaws: Vec<_> = flaws.into_values().collect();
+    // Those of one kind have the most ways in common.
+    flaws.sort_by_key(|flaw| flaw.kind);
+    flaws
 }
 
 /// Where the taint is put in. When a response's writer is handed to a helper that prints to it, the demand is
@@ -173,6 +176,11 @@ fn write_between<'a>(web: &Web<'_, 'a>, from: Knot, to: Knot) -> Option<Hit<'a>>
 }
 
 impl Flaw {
+    /// Whether what this argument brings into a context can be to blame.
+    pub fn counts(&self, context: ContextId, argument: Knot) -> bool {
+        self.callers.get(&context).is_none_or(|callers| callers.contains(&argument))
+    }
+
     /// Copying a file to a response's byte stream is a download, not a page.
     pub fn ignores(&self, group: crate::kind::SourceGroups) -> bool {
         group == crate::kind::SourceGroups::FILE

@@ -8,6 +8,7 @@
 //! Nothing in a result depends on the order of work.
 
 mod compact;
+mod content;
 mod flaws;
 mod footprint;
 mod hierarchy;
@@ -17,11 +18,13 @@ mod origins;
 mod path;
 mod port;
 mod program;
+mod reach;
 mod report;
 mod rescan;
 mod search;
 mod spread;
 mod states;
+mod supply;
 mod trace;
 mod transfer;
 mod web;
@@ -48,7 +51,9 @@ fn scan(linked: &Linked, files: &[&FileSummary], enabled: Enabled) -> (Vec<Findi
     let follow = |is_local| {
         let mut spread = spread::spread(&program, possible, &seeds(&program, enabled, is_local));
         let footprint = std::mem::take(&mut spread.footprint);
-        (report::flows(&Web::new(&program, spread)), footprint)
+        let web = Web::new(&program, spread);
+        let flows = report::flows(&web);
+        (flows, footprint)
     };
     let ((outside, mut footprint), (local, more)) = rayon::join(|| follow(false), || follow(true));
     footprint.add(more);

@@ -48,7 +48,7 @@ impl<'a> Objects<'a> {
         let slot = |index| file.slot(index).slot;
         let plain = self.paths.without_key(path);
         let (first, rest) = self.paths.split(plain);
-        let is_text = matches!(first, Step::Text | Step::Printed);
+        let is_text = self.paths.is_text(plain);
         let effect = match (operation, first) {
             (Operation::Load { slot: index, holder, .. }, Step::Field(field)) => {
                 let is_read = field.slot == slot(index)
@@ -68,8 +68,7 @@ impl<'a> Objects<'a> {
                 (is_change && self.can_be(field.class, name(holder))).then_some(Effect::Pass(rest))
             }
             (Operation::Store { slot: index, holder, way }, _) if self.is_kept(plain) => {
-                let slot = slot(index);
-                let field = Field { slot, class: name(holder).unwrap_or(slot.class), way };
+                let field = Field::new(file.slot(index), name(holder), way);
                 Some(self.store(field, path))
             }
             (Operation::Overwrite(index), Step::Field(field)) if field.whole() == slot(index) => {
@@ -78,6 +77,7 @@ impl<'a> Objects<'a> {
             (Operation::Overwrite(_) | Operation::OverwriteBy { .. }, _) => {
                 Some(Effect::Pass(path))
             }
+            (Operation::Narrow(_), Step::Printed | Step::Boxed) => None,
             (Operation::Narrow(class), _) => self.cast(path, name(class)).map(Effect::Pass),
             (Operation::Mutated { class, .. }, Step::Field(_)) => {
                 let narrowed = self.cast(plain, name(class));
@@ -88,7 +88,14 @@ impl<'a> Objects<'a> {
             (Operation::Cast(class) | Operation::Mutated { class, .. }, _) if !is_text => {
                 self.cast(plain, name(class)).map(Effect::Pass)
             }
-            (Operation::CastToText, Step::Text) => Some(Effect::Pass(plain)),
+            (Operation::CastToText, Step::Text | Step::Boxed | Step::Message) => {
+                self.paths.as_text(plain).map(Effect::Pass)
+            }
+            (Operation::Box, Step::Text) if path == plain => {
+                Some(Effect::Pass(self.paths.join(Step::Boxed, Path::TEXT)))
+            }
+            (Operation::Box | Operation::Print, Step::Message) => Some(Effect::Pass(plain)),
+            (Operation::Box, _) => Some(Effect::Pass(path)),
             (Operation::Fill(class), _) if is_text => {
                 Some(Effect::Decode(self.filled(name(class))))
             }
@@ -138,7 +145,7 @@ impl<'a> Objects<'a> {
     }
 
     pub fn share(&self, path: Path, is_guess: bool) -> Option<Effect> {
-        let (field, rest) = self.paths.in_older_object(path)?;
+        let (field, rest) = self.paths.shared_part(path)?;
         Some(Effect::Share { field, rest, is_guess })
     }
 

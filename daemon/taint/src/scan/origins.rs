@@ -1,59 +1,29 @@
 //! The origins of each flaw: the methods from which taint sets out, after it has only been returned.
 
 use super::flaws::Flaw;
-use super::search::{Cost, NEEDS, Need, Search, Stop};
-use super::states::{Context, Hub};
+use super::reach::{self, members};
+use super::search::{Cost, Search, Stop};
+use super::states::Hub;
+use super::supply::{Supplies, Supply};
 use super::trace::{self, Way};
-use super::web::{Knot, Site, Web};
+use super::web::{Site, Web};
 use crate::finding::{At, Origin};
-use crate::kind::{Kind, Kinds, SourceGroups};
+use crate::kind::Kinds;
 use crate::severity::Severity;
 use crate::slot::SlotInfo;
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
+use tainttyper_java::info::MethodId;
 
 /// So many of a finding's origins have a trace.
 pub const TRACED: usize = 5;
-
-/// The best way from the sources of each group to each state that they are returned to.
-pub struct Supply {
-    groups: Vec<(SourceGroups, Search)>,
-}
-
-impl Supply {
-    pub fn new(web: &Web, kind: Kind) -> Supply {
-        let mut groups: Vec<_> = web.seeds.iter().map(|(_, seed)| seed.group).collect();
-        groups.sort_by_key(SourceGroups::bits);
-        groups.dedup();
-        let search = |group| {
-            let mut search = Search::new(web);
-            for &(knot, seed) in web.seeds.iter().filter(|(_, seed)| seed.group == group) {
-                let cost = Cost { doubt: Severity::High as u8 - seed.severity as u8, steps: 1 };
-                let has = |need: &Need| match need {
-                    Need::Kind => seed.link.kinds.contains(kind.into()),
-                    Need::Text => seed.link.kinds.is_text(),
-                };
-                NEEDS
-                    .into_iter()
-                    .filter(has)
-                    .for_each(|need| search.start(Stop { knot, need }, cost));
-            }
-            while let Some(from) = search.next() {
-                for strand in web.rising.get(from.0.knot) {
-                    search.go_on(web, kind.into(), from, strand);
-                }
-            }
-            (group, search)
-        };
-        Supply { groups: groups.into_iter().map(search).collect() }
-    }
-}
 
 /// An origin, with what ranks it.
 pub struct Ranked {
     pub origin: Origin,
     pub source: Option<SlotInfo>,
-    pub steps: u32,
+    /// About the length of its trace, if it has one.
+    steps: u32,
 }
 
 impl Ranked {
@@ -63,92 +33,148 @@ impl Ranked {
     }
 }
 
-struct Candidate<'s, 'a> {
+/// A file, a method of it, and a group of sources.
+type Key = (u32, MethodId, u8);
+
+/// The way in which an origin hands the data on.
+#[derive(Clone, Copy)]
+struct Start<'s> {
     departure: Stop,
-    site: Site<'a>,
-    group: SourceGroups,
-    supply: &'s Search,
+    supply: &'s Supply,
     cost: Cost,
 }
 
-/// The best first. `search` is only memory to work in.
-pub fn origins(web: &Web, flaw: &Flaw, supply: &Supply, search: &mut Search) -> Vec<Ranked> {
-    let kind = Kinds::from(flaw.kind);
-    search.clear();
-    for &knot in &flaw.ends {
-        search.start(Stop { knot, need: Need::Kind }, Cost::default());
+pub type Origins = Vec<Ranked>;
+
+/// For each of a batch of flaws, the best first.
+pub fn origins(web: &Web, flaws: &[Flaw], supplies: &Supplies) -> Vec<Origins> {
+    let mut starts = vec![FxHashMap::<Key, Start>::default(); flaws.len()];
+    for found in reach::departures(web, flaws) {
+        let site = web.site(found.stop.knot).expect("taint sets out from a node");
+        for index in members(found.any) {
+            let doubt = u8::from(found.sure >> index & 1 == 0);
+            for start in
+                starts_at(web, &flaws[index], supplies, found.stop, Cost { doubt, steps: 0 })
+            {
+                let known = starts[index].entry(key(site, start)).or_insert(start);
+                *known = if start.cost < known.cost { start } else { *known };
+            }
+        }
     }
-    let mut best = FxHashMap::<_, Candidate>::default();
-    while let Some((stop, cost)) = search.next() {
-        let Some(site) = departure(web, stop.knot) else {
-            let callers = match web.hub(stop.knot) {
-                Some(Hub::Entry) => flaw.callers.get(&web.state(stop.knot).context),
-                _ => None,
-            };
-            for strand in web.incoming.get(stop.knot) {
-                if callers.is_none_or(|callers| callers.contains(&strand.other)) {
-                    search.go_back(web, kind, (stop, cost), strand);
+    let mut search = Search::new(web);
+    let ranked = |(flaw, starts)| Tracer { web, flaw, supplies, search: &mut search }.rank(starts);
+    flaws.iter().zip(starts).map(ranked).collect()
+}
+
+fn starts_at<'s>(
+    web: &Web,
+    flaw: &Flaw,
+    supplies: &'s Supplies,
+    departure: Stop,
+    onwards: Cost,
+) -> impl Iterator<Item = Start<'s>> {
+    let counted = supplies.of(web, flaw.kind).iter().filter(|supply| !flaw.ignores(supply.group));
+    counted.filter_map(move |supply| {
+        Some(Start { departure, supply, cost: supply.cost(departure)?.then(onwards) })
+    })
+}
+
+fn key(site: Site, start: Start) -> Key {
+    (site.file_index, site.summary.method, start.supply.group.bits())
+}
+
+struct Tracer<'t, 'w> {
+    web: &'t Web<'t, 'w>,
+    flaw: &'t Flaw,
+    supplies: &'t Supplies,
+    search: &'t mut Search,
+}
+
+impl<'t> Tracer<'t, '_> {
+    fn rank(&mut self, mut untraced: FxHashMap<Key, Start<'t>>) -> Origins {
+        let mut ranked = Vec::new();
+        // A high origin needs a sure way. For the others any will do.
+        for must_be_sure in [true, false] {
+            let is_meant = |start: &Start| !must_be_sure || start.cost.doubt == 0;
+            let count = untraced.values().filter(|start| is_meant(start)).count();
+            let is_wanted = |key: &Key| untraced.get(key).is_some_and(is_meant);
+            for (key, start) in
+                self.nearest(count.min(TRACED - ranked.len()), must_be_sure, is_wanted)
+            {
+                let doubt = untraced.remove(&key).expect("it is wanted").cost.doubt;
+                let mut traced = self.ranked(start, doubt, start.cost.steps);
+                let mut way: Way = start.supply.way_to(start.departure);
+                way.pop();
+                way.extend(self.search.way(start.departure));
+                traced.origin.trace = trace::steps(self.web, self.flaw.kind.into(), &way);
+                ranked.push(traced);
+            }
+        }
+        let mut others: Vec<_> = untraced.into_values().collect();
+        others.sort_by_key(|start| (start.departure, start.supply.group.bits()));
+        ranked
+            .extend(others.into_iter().map(|start| self.ranked(start, start.cost.doubt, u32::MAX)));
+        ranked
+    }
+
+    /// So many of the wanted origins with the shortest ways, which are left in the search.
+    fn nearest(
+        &mut self,
+        count: usize,
+        must_be_sure: bool,
+        is_wanted: impl Fn(&Key) -> bool,
+    ) -> Vec<(Key, Start<'t>)> {
+        let Tracer { web, flaw, supplies, .. } = *self;
+        let (kind, mut best) = (Kinds::from(flaw.kind), Vec::<(Key, Start)>::new());
+        if count == 0 {
+            return best;
+        }
+        let guide = supplies.distances(web, must_be_sure);
+        self.search.start_back(&flaw.ends, guide);
+        while let Some((stop, cost)) = self.search.next() {
+            let least = cost.steps + guide[stop.knot as usize];
+            if best.len() == count && best[count - 1].1.cost.steps <= least {
+                break;
+            }
+            if !web.is_departure[stop.knot as usize] {
+                let entered =
+                    (web.hub(stop.knot) == Some(Hub::Entry)).then(|| web.state(stop.knot).context);
+                for strand in web.incoming.get(stop.knot) {
+                    if entered.is_none_or(|context| flaw.counts(context, strand.other)) {
+                        self.search.go_back(web, kind, (stop, cost), strand, must_be_sure, guide);
+                    }
+                }
+                continue;
+            }
+            let site = web.site(stop.knot).expect("taint sets out from a node");
+            for start in starts_at(web, flaw, supplies, stop, cost) {
+                let key = key(site, start);
+                let is_known =
+                    |(known, it): &(Key, Start)| *known == key && it.cost.steps <= start.cost.steps;
+                if is_wanted(&key)
+                    && !(must_be_sure && start.cost.doubt > 0)
+                    && !best.iter().any(is_known)
+                {
+                    best.retain(|(known, _)| *known != key);
+                    let place = best.partition_point(|(_, it)| it.cost.steps <= start.cost.steps);
+                    best.insert(place, (key, start));
+                    best.truncate(count);
                 }
             }
-            continue;
-        };
-        for (group, supply) in supply.groups.iter().filter(|(group, _)| !flaw.ignores(*group)) {
-            let Some(before) = supply.cost(stop) else { continue };
-            let cost =
-                Cost { doubt: cost.doubt.max(before.doubt), steps: cost.steps + before.steps };
-            let key = (site.file_index, site.summary.method, group.bits());
-            if best.get(&key).is_none_or(|known| cost < known.cost) {
-                best.insert(key, Candidate { departure: stop, site, group: *group, supply, cost });
-            }
         }
+        best
     }
 
-    let harm = flaw.target.harm(flaw.kind);
-    let mut ranked: Vec<_> = best.values().map(|it| (it.ranked(web, harm), it)).collect();
-    ranked.sort_by_key(|(ranked, it)| (ranked.rank(), it.departure));
-    for (ranked, candidate) in ranked.iter_mut().take(TRACED) {
-        let mut way: Way = candidate.rise();
-        way.pop();
-        way.extend(search.way(candidate.departure));
-        ranked.origin.trace = trace::steps(web, kind, &way);
-    }
-    ranked.into_iter().map(|(ranked, _)| ranked).collect()
-}
-
-/// The node, if taint has only been returned up to here. A bridge only stands for dispatch.
-fn departure<'a>(web: &Web<'_, 'a>, knot: Knot) -> Option<Site<'a>> {
-    (web.context(knot) == Context::Rising).then_some(())?;
-    web.site(knot).filter(|site| site.summary.bridge.is_none())
-}
-
-impl Candidate<'_, '_> {
-    /// From the source to the departure.
-    fn rise(&self) -> Way {
-        let mut back: Way = self.supply.way(self.departure).collect();
-        back.reverse();
-        // Each has the call before it, and is to have that after it.
-        for index in 0..back.len() {
-            back[index].1 = back.get(index + 1).and_then(|next| next.1);
-        }
-        back
-    }
-
-    fn ranked(&self, web: &Web, harm: Severity) -> Ranked {
-        let back = || self.supply.way(self.departure).map(|(stop, _)| web.site(stop.knot));
-        let is_own = |site: &Site| std::ptr::eq(site.summary, self.site.summary);
-        let entry = back().map_while(|site| site.filter(is_own)).last().unwrap_or(self.site);
-        let source = back()
-            .last()
-            .flatten()
-            .and_then(|site| Some(*site.file.slot(site.node().kind.any_slot()?)));
+    fn ranked(&self, start: Start, doubt: u8, steps: u32) -> Ranked {
+        let (entry, source) = start.supply.entry_and_source(self.web, start.departure);
         let origin = Origin {
             at: At { file: entry.file_index, pos: entry.node().pos },
             method: entry.summary.method,
             member: entry.summary.member,
-            source: self.group,
-            severity: Severity::ALL[usize::from(self.cost.doubt)].min(harm),
+            source: start.supply.group,
+            severity: Severity::ALL[usize::from(doubt)].min(self.flaw.target.harm(self.flaw.kind)),
             trace: Vec::new(),
         };
-        Ranked { origin, source, steps: self.cost.steps }
+        Ranked { origin, source, steps }
     }
 }

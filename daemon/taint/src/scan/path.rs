@@ -1,7 +1,7 @@
 //! Access paths: where within a value its taint sits.
 
 use crate::operation::Storing;
-use crate::slot::{Part, Slot};
+use crate::slot::{Part, Slot, SlotInfo};
 use rustc_hash::FxHashMap;
 use tainttyper_java::Name;
 
@@ -20,6 +20,8 @@ pub struct Field {
     /// What is known of the class of the object that has the field.
     pub class: Name,
     pub way: Storing,
+    /// Its type says what class of object it holds.
+    pub is_typed: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -30,6 +32,10 @@ pub enum Step {
     Key(Name),
     /// The result of an object's `toString`. All but a cast sees through it.
     Printed,
+    /// Likewise a string that is held as an `Object`.
+    Boxed,
+    /// Text from an exception that has come a long way. It may be shown, but is not followed into shared state.
+    Message,
     /// Every field, at any depth, of an object of this class or of any.
     Filled(Option<Name>),
     /// No step, but marks the rest as on its way to the shared objects of its class.
@@ -87,8 +93,24 @@ impl Paths {
 
     /// Whether the value itself is tainted, and not a field of it.
     pub fn is_text(&self, path: Path) -> bool {
-        path == Path::TEXT
-            || matches!(self.split(self.without_key(path)).0, Step::Text | Step::Printed)
+        self.as_text(path).is_some()
+    }
+
+    /// The path once the value is turned into a string.
+    pub fn as_text(&self, path: Path) -> Option<Path> {
+        if path == Path::TEXT {
+            return Some(path);
+        }
+        let plain = self.without_key(path);
+        match self.split(plain).0 {
+            Step::Text | Step::Printed | Step::Boxed => Some(Path::TEXT),
+            Step::Message => Some(plain),
+            _ => None,
+        }
+    }
+
+    pub fn is_message(&self, path: Path) -> bool {
+        self.steps(path).last() == Some(Step::Message)
     }
 
     pub fn first_field(&self, path: Path) -> Option<(Field, Path)> {
@@ -104,11 +126,12 @@ impl Paths {
         self.entries[path.0 as usize].fields < limit && !self.steps(path).any(is_same)
     }
 
-    /// The part of a path that starts at the innermost object which was there before the store.
-    pub fn in_older_object(&self, path: Path) -> Option<(Field, Path)> {
+    /// The part of a path that all readers of its first field see, once the outermost object is shared. An object
+    /// in a field for any object is shared itself, or it would be followed to wherever the program handles
+    /// objects of no known class.
+    pub fn shared_part(&self, path: Path) -> Option<(Field, Path)> {
         let (mut field, mut rest) = self.first_field(path)?;
-        while field.way == Storing::Within
-            && field.slot.position == 0
+        while !field.is_typed
             && let Some(inner) = self.first_field(rest)
         {
             (field, rest) = inner;
@@ -118,6 +141,11 @@ impl Paths {
 }
 
 impl Field {
+    pub fn new(info: &SlotInfo, class: Option<Name>, way: Storing) -> Field {
+        let class = class.unwrap_or(info.slot.class);
+        Field { slot: info.slot, class, way, is_typed: info.value_class.is_some() }
+    }
+
     /// The slot of the field's top level.
     pub fn whole(self) -> Slot {
         Slot { position: 0, ..self.slot }

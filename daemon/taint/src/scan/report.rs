@@ -1,14 +1,13 @@
 //! Makes findings of the flaws that have an origin.
 
 use super::flaws::{Flaw, flaws};
-use super::origins::{Ranked, Supply, TRACED, origins};
-use super::search::Search;
+use super::origins::{Ranked, TRACED, origins};
+use super::reach::BATCH;
+use super::supply::Supplies;
 use super::web::Web;
 use crate::finding::{Finding, Step};
-use crate::kind::Kind;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
-use std::sync::{Mutex, OnceLock};
 
 pub struct Flows {
     flaw: Flaw,
@@ -16,18 +15,10 @@ pub struct Flows {
 }
 
 pub fn flows(web: &Web) -> Vec<Flows> {
-    let supplies: BTreeMap<Kind, OnceLock<Supply>> =
-        Kind::all().map(|kind| (kind, OnceLock::new())).collect();
-    let spare = Mutex::new(Vec::new());
-    let spare = || spare.lock().expect("nothing panics while it is held");
-    let flows = flaws(web).into_par_iter().map(|flaw| {
-        let supply = supplies[&flaw.kind].get_or_init(|| Supply::new(web, flaw.kind));
-        let search = spare().pop();
-        let mut search = search.unwrap_or_else(|| Search::new(web));
-        let origins = origins(web, &flaw, supply, &mut search);
-        spare().push(search);
-        Flows { flaw, origins }
-    });
+    let (flaws, supplies) = (flaws(web), Supplies::new());
+    let batches = flaws.par_chunks(BATCH).flat_map_iter(|batch| origins(web, batch, &supplies));
+    let all: Vec<_> = batches.collect();
+    let flows = flaws.into_iter().zip(all).map(|(flaw, origins)| Flows { flaw, origins });
     flows.filter(|flows| !flows.origins.is_empty()).collect()
 }
 
@@ -49,10 +40,8 @@ fn finding(Flows { flaw, mut origins }: Flows) -> Finding {
     origins.retain(|Ranked { origin, .. }| {
         seen.insert((origin.at.file, origin.method, origin.source))
     });
-    let (traced, untraced) = {
-        let count = origins.len().min(TRACED);
-        origins.split_at_mut(count)
-    };
+    let count = origins.iter().take(TRACED).take_while(|it| !it.origin.trace.is_empty()).count();
+    let (traced, untraced) = origins.split_at_mut(count);
     // The search could only estimate how long each would be.
     traced.sort_by_key(|it| (std::cmp::Reverse(it.origin.severity), it.origin.trace.len()));
     untraced.iter_mut().for_each(|it| it.origin.trace.clear());
@@ -72,7 +61,8 @@ fn finding(Flows { flaw, mut origins }: Flows) -> Finding {
         origins: origins.into_iter().map(|it| it.origin).collect(),
     };
     let last = Step { at: flaw.at, message: finding.requirement() };
-    finding.origins.iter_mut().take(TRACED).for_each(|origin| origin.trace.push(last.clone()));
+    let traced = finding.origins.iter_mut().filter(|origin| !origin.trace.is_empty());
+    traced.for_each(|origin| origin.trace.push(last.clone()));
     finding.trace = finding.origins[0].trace.clone();
     finding
 }

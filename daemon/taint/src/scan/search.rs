@@ -1,5 +1,6 @@
 //! The best ways through the web for one kind of taint: sure before guessed, then short.
 
+use super::supply::UNREACHED;
 use super::transfer::{Passage, Transfer};
 use super::web::{Knot, Strand, Web};
 use crate::kind::Kinds;
@@ -36,6 +37,12 @@ pub struct Cost {
     pub steps: u32,
 }
 
+impl Cost {
+    pub fn then(self, next: Cost) -> Cost {
+        Cost { doubt: self.doubt.max(next.doubt), steps: self.steps + next.steps }
+    }
+}
+
 /// Whether taint that meets one need before a move meets another after it; and if so, whether surely.
 pub fn carries(transfer: Transfer, kind: Kinds, before: Need, after: Need) -> Option<bool> {
     let passes = |Passage { kept, of_text }| match (before, after) {
@@ -54,13 +61,14 @@ struct Label {
     parent: Option<(Stop, Option<Knot>)>,
 }
 
-/// Dijkstra's algorithm, with its memory kept from one search to the next.
+/// Dijkstra's algorithm, or A* on the way back, with its memory kept from one search to the next.
 pub struct Search {
     labels: Vec<Label>,
     /// By stop: its label, counted from 1.
     numbers: Vec<u32>,
     reached: Vec<Stop>,
-    queue: BinaryHeap<Reverse<(Cost, Stop)>>,
+    /// By the least that a whole way through the stop can cost, and then the furthest first.
+    queue: BinaryHeap<(Reverse<Cost>, Cost, Reverse<Stop>)>,
 }
 
 impl Search {
@@ -69,61 +77,65 @@ impl Search {
         Search { labels, numbers: vec![0; web.len() * 2], reached, queue }
     }
 
-    pub fn clear(&mut self) {
+    pub fn start(&mut self, stop: Stop, cost: Cost) {
+        self.offer(stop, Label { cost, parent: None }, 0);
+    }
+
+    /// Forgets the last search. `guide` has the least distance from the sources to each knot.
+    pub fn start_back(&mut self, ends: &[Knot], guide: &[u32]) {
         self.reached.drain(..).for_each(|stop| self.numbers[stop.index()] = 0);
         self.labels.clear();
         self.queue.clear();
+        for &knot in ends {
+            let label = Label { cost: Cost::default(), parent: None };
+            self.offer(Stop { knot, need: Need::Kind }, label, guide[knot as usize]);
+        }
     }
 
-    pub fn start(&mut self, stop: Stop, cost: Cost) {
-        self.offer(stop, Label { cost, parent: None });
-    }
-
-    /// The nearest stop that has not been given yet.
+    /// The most promising stop that has not been given yet.
     pub fn next(&mut self) -> Option<(Stop, Cost)> {
         loop {
-            let Reverse((cost, stop)) = self.queue.pop()?;
+            let (_, cost, Reverse(stop)) = self.queue.pop()?;
             if self.cost(stop) == Some(cost) {
                 return Some((stop, cost));
             }
         }
     }
 
-    /// Goes against a move that leads into the stop.
-    pub fn go_back(&mut self, web: &Web, kind: Kinds, from: (Stop, Cost), strand: &Strand) {
-        for need in NEEDS {
-            let is_sure = carries(strand.transfer, kind, need, from.0.need);
-            self.go(web, from, strand, need, is_sure);
-        }
-    }
-
-    pub fn go_on(&mut self, web: &Web, kind: Kinds, from: (Stop, Cost), strand: &Strand) {
-        for need in NEEDS {
-            let is_sure = carries(strand.transfer, kind, from.0.need, need);
-            self.go(web, from, strand, need, is_sure);
-        }
-    }
-
-    fn go(
+    /// Goes against a move that leads into the stop. It counts only steps.
+    pub fn go_back(
         &mut self,
         web: &Web,
+        kind: Kinds,
         (from, cost): (Stop, Cost),
         strand: &Strand,
-        need: Need,
-        is_sure: Option<bool>,
+        must_be_sure: bool,
+        guide: &[u32],
     ) {
-        let Some(is_sure) = is_sure else { return };
-        let steps =
-            u32::from(web.is_step[strand.other as usize]) + u32::from(strand.through.is_some());
-        let cost = Cost { doubt: cost.doubt.max(u8::from(!is_sure)), steps: cost.steps + steps };
-        self.offer(
-            Stop { knot: strand.other, need },
-            Label { cost, parent: Some((from, strand.through)) },
-        );
+        let cost = cost.then(Cost { doubt: 0, steps: web.steps(strand.other, strand) });
+        let label = Label { cost, parent: Some((from, strand.through)) };
+        for need in NEEDS {
+            if carries(strand.transfer, kind, need, from.need).is_some_and(|it| it || !must_be_sure)
+            {
+                self.offer(Stop { knot: strand.other, need }, label, guide[strand.other as usize]);
+            }
+        }
     }
 
-    fn offer(&mut self, stop: Stop, label: Label) {
+    pub fn go_on(&mut self, web: &Web, kind: Kinds, (from, cost): (Stop, Cost), strand: &Strand) {
+        for need in NEEDS {
+            if let Some(is_sure) = carries(strand.transfer, kind, from.need, need) {
+                let own = Cost { doubt: u8::from(!is_sure), steps: web.steps(from.knot, strand) };
+                let label = Label { cost: cost.then(own), parent: Some((from, strand.through)) };
+                self.offer(Stop { knot: strand.other, need }, label, 0);
+            }
+        }
+    }
+
+    /// At least `remaining` more steps lie beyond the stop.
+    fn offer(&mut self, stop: Stop, label: Label, remaining: u32) {
         match self.numbers[stop.index()] {
+            _ if remaining == UNREACHED => return,
             0 => {
                 self.labels.push(label);
                 self.reached.push(stop);
@@ -134,7 +146,8 @@ impl Search {
             }
             _ => return,
         }
-        self.queue.push(Reverse((label.cost, stop)));
+        let whole = label.cost.then(Cost { doubt: 0, steps: remaining });
+        self.queue.push((Reverse(whole), label.cost, Reverse(stop)));
     }
 
     fn label(&self, stop: Stop) -> Option<&Label> {

@@ -17,6 +17,8 @@ use crate::operation::{Operation, Storing};
 use crate::severity::Severity;
 use rustc_hash::FxHashMap;
 
+const FEW_TARGETS: usize = 4;
+
 /// A node at which taint starts.
 #[derive(Clone, Copy)]
 pub struct Seed {
@@ -152,14 +154,11 @@ impl Spreader<'_, '_> {
             if let Operation::Store { .. } = operation
                 && let Some((field, path)) = self.objects.paths.first_field(taint.path)
             {
-                self.store(
-                    key(field.slot),
-                    field.way != Storing::Assigned,
-                    Taint { path, ..taint },
-                );
+                let is_change = field.way != Storing::Assigned;
+                self.store(key(field.slot), is_change, field.is_typed, Taint { path, ..taint });
             }
             if is_shared {
-                return self.send_to_hub(Hub::SharedField, Taint { context: SHARED, ..taint });
+                return self.share(taint);
             }
         }
         let is_text = self.objects.paths.is_text(taint.path);
@@ -188,11 +187,12 @@ impl Spreader<'_, '_> {
                 }
             }
             Action::Store { slot, is_change } if self.objects.is_kept(taint.path) => {
-                let slot = file.summary.slot(slot).slot;
-                let way = if is_change { Storing::Added } else { Storing::Assigned };
-                self.store(key(slot), is_change, taint);
-                if self.program.readers(key(slot)).iter().any(|reader| reader.is_load) {
-                    self.share(Field { slot, class: slot.class, way }, taint.path, taint);
+                let way = if is_change { Storing::Changed } else { Storing::Assigned };
+                let field = Field::new(file.summary.slot(slot), None, way);
+                self.store(key(field.slot), is_change, field.is_typed, taint);
+                if self.program.readers(key(field.slot)).iter().any(|reader| reader.is_load) {
+                    let path = self.objects.paths.join(Step::Field(field), taint.path);
+                    self.share(Taint { path, ..taint });
                 }
             }
             Action::Enter { call, port, is_late: is_late_here } => {
@@ -207,13 +207,11 @@ impl Spreader<'_, '_> {
                 let taint = Taint { path: Path::TEXT, transfer: Transfer::ALL.guessed(), ..taint };
                 file.compact.results(call).for_each(|link| self.arrive(at.file, link, taint));
             }
-            Action::Throw { graph, exception } if is_text && !is_late => {
+            Action::Throw { graph, exception }
+                if let Some(path) = self.objects.paths.as_text(taint.path).filter(|_| !is_late) =>
+            {
                 let graph = GraphRef { file: at.file, graph };
-                self.throw(
-                    graph,
-                    file.exceptions[exception as usize],
-                    Taint { path: Path::TEXT, ..taint },
-                );
+                self.throw(graph, file.exceptions[exception as usize], Taint { path, ..taint });
             }
             _ => {}
         }
@@ -224,20 +222,26 @@ impl Spreader<'_, '_> {
         let at = NodeRef { file, node: link.to };
         let is_late = self.is_late(taint.context);
         if !link.kinds.contains(Kinds::OBJECTS) {
-            if is_late || !self.objects.paths.is_text(taint.path) {
+            let Some(text) = self.objects.paths.as_text(taint.path).filter(|_| !is_late) else {
                 return;
-            }
-            taint.path = Path::TEXT;
+            };
+            taint.path = text;
         }
         taint.transfer = taint.transfer.only(link.kinds);
         if link.opens_guard {
             return self.open_gate(at, self.value(taint).kinds());
         }
-        let place = Place::node(at);
+        let (place, file) = (Place::node(at), self.program.file(file));
+        if taint.path != Path::TEXT
+            && let Some(slot) = file.compact.nodes[at.node as usize].typed_by
+            && let Some(class) = file.summary.slot(slot).value_class
+            && !self.objects.admits(taint.path, class)
+        {
+            return;
+        }
         if !link.is_adjusted {
             return self.send(place, taint);
         }
-        let file = self.program.file(file);
         match file.compact.nodes[at.node as usize].action {
             Action::Operate(Operation::OverwriteBy { call })
                 if self.objects.paths.first_field(taint.path).is_some_and(|(field, _)| {
@@ -311,16 +315,26 @@ impl Spreader<'_, '_> {
 /// Shared state.
 impl Spreader<'_, '_> {
     /// For those who read a slot without an object that is followed.
-    fn store(&mut self, slot: SlotKey, is_change: bool, taint: Taint) {
+    fn store(&mut self, slot: SlotKey, is_change: bool, is_typed: bool, taint: Taint) {
         self.footprint.put_into.insert(slot);
-        if self.program.readers(slot).iter().any(|reader| !reader.is_load) {
-            self.send_to_hub(Hub::Stored { slot, is_change }, Taint { context: SHARED, ..taint });
+        if self.program.readers(slot).iter().all(|reader| reader.is_load)
+            || self.objects.paths.is_message(taint.path)
+        {
+            return;
         }
+        if !is_typed && self.objects.paths.first_field(taint.path).is_some() {
+            return self.share(taint);
+        }
+        self.send_to_hub(Hub::Stored { slot, is_change }, Taint { context: SHARED, ..taint });
     }
 
-    fn share(&mut self, field: Field, rest: Path, taint: Taint) {
-        let path = self.objects.paths.join(Step::Field(field), rest);
-        self.send_to_hub(Hub::SharedField, Taint { context: SHARED, path, ..taint });
+    fn share(&mut self, taint: Taint) {
+        if let Some((field, rest)) = self.objects.paths.shared_part(taint.path)
+            && !self.objects.paths.is_message(rest)
+        {
+            let path = self.objects.paths.join(Step::Field(field), rest);
+            self.send_to_hub(Hub::SharedField, Taint { context: SHARED, path, ..taint });
+        }
     }
 
     fn visit_shared_field(&mut self, taint: Taint) {
@@ -353,7 +367,7 @@ impl Spreader<'_, '_> {
         let called = &numbers.groups[group as usize];
         self.footprint.put_into.insert((called.method, port));
         if numbers.has_lambda[called.number as usize] {
-            self.store((called.method, port), true, taint);
+            self.store((called.method, port), true, true, taint);
         }
         let is_assigned = |(field, _): (Field, _)| field.way == Storing::Assigned;
         if is_late
@@ -430,6 +444,14 @@ impl Spreader<'_, '_> {
                 let Action::Enter { call, .. } = action else { unreachable!("it is an argument") };
                 self.leave_call(at.file, call, exit, taint);
             }
+            (_, Spot::Hub(Hub::Exit(exit)))
+                if let (Way::Throw(_), Context::Call { callee: Callee::Group(group), .. }) =
+                    (exit.way(), self.states.contexts.get(context)) =>
+            {
+                if let Some(taint) = self.thrown_past(group, taint) {
+                    self.send(left.place, taint);
+                }
+            }
             _ => self.send(left.place, taint),
         }
     }
@@ -458,11 +480,8 @@ impl Spreader<'_, '_> {
         self.footprint.left_by.insert((summary.method, port));
         if port.holds_object(summary) && program.is_root(graph) {
             let class = (port == Port::RECEIVER).then_some(summary.member.0);
-            let path = self.objects.cast(taint.path, class);
-            if let Some((field, rest)) =
-                path.and_then(|path| self.objects.paths.in_older_object(path))
-            {
-                self.share(field, rest, taint);
+            if let Some(path) = self.objects.cast(taint.path, class) {
+                self.share(Taint { path, ..taint });
             }
         }
         for &group in program.entering(graph) {
@@ -490,12 +509,28 @@ impl Spreader<'_, '_> {
         let hub = match self.states.contexts.get(taint.context) {
             Context::Call { .. } => Hub::Exit(Exit::throw(thrown)),
             context => {
-                taint.context = if context == Context::Rising { RISING } else { SHARED };
+                if context != Context::Rising {
+                    (taint.context, taint.path) = (SHARED, self.message());
+                }
                 self.footprint.throwing.insert(self.program.summary(graph).method);
                 Hub::Thrown(Callee::Graph(graph), thrown)
             }
         };
         self.send_to_hub(hub, taint);
+    }
+
+    /// Past a call that has many targets, it is a guess that this one threw. Every exception in a program that
+    /// names something shared would else reach each of its outermost `catch` clauses.
+    fn thrown_past(&mut self, group: GroupId, taint: Taint) -> Option<Taint> {
+        if self.program.targets.get(group).len() <= FEW_TARGETS {
+            return Some(taint);
+        }
+        let (path, transfer) = (self.message(), taint.transfer.guessed());
+        (taint.context != SHARED).then_some(Taint { path, transfer, ..taint })
+    }
+
+    fn message(&mut self) -> Path {
+        self.objects.paths.join(Step::Message, Path::TEXT)
     }
 
     fn fly(&mut self, thrower: Callee, thrown: ExceptionId, taint: Taint) {
@@ -506,7 +541,9 @@ impl Spreader<'_, '_> {
         };
         for &group in groups {
             if matches!(thrower, Callee::Graph(_)) && program.targets.get(group).len() > 1 {
-                self.send_to_hub(Hub::Thrown(Callee::Group(group), thrown), taint);
+                if let Some(taint) = self.thrown_past(group, taint) {
+                    self.send_to_hub(Hub::Thrown(Callee::Group(group), thrown), taint);
+                }
                 continue;
             }
             for caller in program.callers.get(group) {

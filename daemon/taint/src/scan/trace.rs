@@ -31,7 +31,11 @@ fn add_steps(web: &Web, kind: Kinds, way: &Way, nesting: usize, steps: &mut Vec<
     for (index, &(stop, through)) in way.iter().enumerate() {
         if let Some(site) = web.site(stop.knot) {
             let is_first = nesting == 0 && index == 0;
-            if is_first || (is_shown(site) && (nesting == 0 || is_operation(site))) {
+            if is_first
+                || (is_shown(site)
+                    && !is_within(web, stop.knot, site)
+                    && (nesting == 0 || is_operation(site)))
+            {
                 steps.extend(step(web, stop.knot, site, before, is_first));
             }
             before = Some(site);
@@ -43,6 +47,19 @@ fn add_steps(web: &Web, kind: Kinds, way: &Way, nesting: usize, steps: &mut Vec<
             add_steps(web, kind, &way_within(web, kind, stop.need, end), nesting + 1, steps);
         }
     }
+}
+
+/// Whether it only says that an object has changed because one in a field of it has.
+fn is_within(web: &Web, knot: Knot, site: Site) -> bool {
+    let is_change =
+        |kind| matches!(kind, NodeKind::Object(Operation::Store { way: Storing::Changed, .. }));
+    is_change(site.node().kind)
+        && web
+            .paths
+            .steps(web.state(knot).path)
+            .filter(|it| matches!(it, PathStep::Field(_)))
+            .count()
+            > 1
 }
 
 fn is_operation(site: Site) -> bool {
@@ -93,7 +110,7 @@ pub fn is_shown(site: Site) -> bool {
         }
         NodeKind::Guarded { .. } => false,
         NodeKind::Object(operation) => match operation {
-            Operation::Store { way, .. } => way != Storing::Within,
+            Operation::Store { .. } => true,
             Operation::Load { .. } | Operation::LoadChanges { .. } | Operation::Mutated { .. } => {
                 true
             }

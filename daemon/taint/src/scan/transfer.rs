@@ -65,6 +65,10 @@ impl Transfer {
         Transfer { sure: Passage::default(), ..self }
     }
 
+    pub fn is_sure(self) -> bool {
+        self.sure != Passage::default()
+    }
+
     /// All that can come out.
     pub fn kinds(self) -> Kinds {
         self.any.kept | self.any.of_text

@@ -3,20 +3,15 @@
 //! They are numbered by their content, so every choice that goes by these numbers is the same in whatever
 //! order the states were found. The order of two states depends on nothing but those two.
 
-use super::path::{Path, Paths, Step};
-use super::port::{Exit, Way};
-use super::program::{NodeRef, Program};
+use super::content::Content;
+use super::path::Paths;
+use super::program::Program;
 use super::spread::{Seed, Spread};
-use super::states::{Callee, Context, ContextId, Hub, Move, Spot, State, StateId, States};
+use super::states::{Context, Hub, Move, RISING, Spot, State, StateId, States};
 use super::transfer::Transfer;
 use crate::kind::Kinds;
 use crate::lists::Lists;
-use crate::slot::Slot;
 use crate::summary::{Edge, FileSummary, Node, NodeId, Summary};
-use rustc_hash::FxHasher;
-use std::hash::{Hash, Hasher};
-use tainttyper_java::Name;
-use tainttyper_java::info::MethodId;
 
 /// A state's number in the web.
 pub type Knot = u32;
@@ -56,10 +51,13 @@ pub struct Web<'p, 'a> {
     pub paths: Paths,
     knots: Vec<StateId>,
     pub incoming: Lists<Strand>,
-    /// Only the moves within [`Context::Rising`].
-    pub rising: Lists<Strand>,
+    pub outgoing: Lists<Strand>,
+    /// The knots, each before those that lead to it as far as cycles allow.
+    pub backwards: Vec<Knot>,
+    /// By knot: whether it is a node to which taint has only been returned. A bridge only stands for dispatch.
+    pub is_departure: Vec<bool>,
     /// By knot: whether a trace is likely to show it.
-    pub is_step: Vec<bool>,
+    is_step: Vec<bool>,
     pub seeds: Vec<(Knot, Seed)>,
     pub at_demands: Vec<Knot>,
 }
@@ -71,7 +69,7 @@ impl<'p, 'a> Web<'p, 'a> {
         let Spread { mut states, paths, seeds, at_demands, .. } = spread;
         let moves = std::mem::take(&mut states.moves);
         let mut knots = leading_to(&at_demands, &moves, states.values.len());
-        let content = Content { program, states: &states, paths: &paths };
+        let mut content = Content::new(program, &states, &paths);
         knots.sort_by_cached_key(|&id| content.order(states.get(id)));
         let mut numbers = vec![OUTSIDE; states.values.len()];
         (0..).zip(&knots).for_each(|(knot, &id)| numbers[id as usize] = knot);
@@ -93,12 +91,8 @@ impl<'p, 'a> Web<'p, 'a> {
             }
             is_same
         });
-        let is_rising =
-            |knot: Knot| states.get(knots[knot as usize]).context == super::states::RISING;
-        let rising = || {
-            let within = strands.iter().filter(|(to, _)| is_rising(*to));
-            within.map(|&(to, strand)| (strand.other, Strand { other: to, ..strand }))
-        };
+        let outgoing =
+            || strands.iter().map(|&(to, strand)| (strand.other, Strand { other: to, ..strand }));
         let mut seeds: Vec<_> =
             seeds.iter().filter_map(|&(id, seed)| Some((knot(id)?, seed))).collect();
         seeds.sort_by_key(|(knot, seed)| (*knot, seed.group.bits()));
@@ -107,7 +101,9 @@ impl<'p, 'a> Web<'p, 'a> {
         let mut web = Web {
             program,
             incoming: Lists::new(knots.len(), || strands.iter().copied()),
-            rising: Lists::new(knots.len(), rising),
+            outgoing: Lists::new(knots.len(), outgoing),
+            backwards: Vec::new(),
+            is_departure: Vec::new(),
             is_step: Vec::new(),
             seeds,
             at_demands,
@@ -115,13 +111,52 @@ impl<'p, 'a> Web<'p, 'a> {
             paths,
             knots,
         };
-        let is_step = |knot| web.site(knot).is_some_and(super::trace::is_shown);
-        web.is_step = (0..web.len() as Knot).map(is_step).collect();
+        let describe = |knot| {
+            let site = web.site(knot);
+            let is_departure =
+                web.is_rising(knot) && site.is_some_and(|it| it.summary.bridge.is_none());
+            (site.is_some_and(super::trace::is_shown), is_departure)
+        };
+        (web.is_step, web.is_departure) = (0..web.len() as Knot).map(describe).unzip();
+        web.backwards = web.reverse_postorder();
         web
+    }
+
+    fn reverse_postorder(&self) -> Vec<Knot> {
+        let (mut order, mut is_seen) = (Vec::new(), vec![false; self.len()]);
+        let mut stack: Vec<_> = self.at_demands.iter().map(|&knot| (knot, 0)).collect();
+        while let Some((knot, next)) = stack.pop() {
+            if next == 0 && std::mem::replace(&mut is_seen[knot as usize], true) {
+                continue;
+            }
+            let strands = self.incoming.get(knot);
+            // Both ends of a move past a call, since a flaw can be blamed on a write within it.
+            let before = strands
+                .get(next / 2)
+                .map(|it| if next % 2 == 0 { Some(it.other) } else { it.through });
+            match before {
+                Some(before) => {
+                    stack.push((knot, next + 1));
+                    stack.extend(before.filter(|&it| !is_seen[it as usize]).map(|it| (it, 0)));
+                }
+                None => order.push(knot),
+            }
+        }
+        order.reverse();
+        order
     }
 
     pub fn len(&self) -> usize {
         self.knots.len()
+    }
+
+    /// About how many steps a trace gains by the move that starts at this knot.
+    pub fn steps(&self, from: Knot, strand: &Strand) -> u32 {
+        u32::from(self.is_step[from as usize]) + u32::from(strand.through.is_some())
+    }
+
+    pub fn is_rising(&self, knot: Knot) -> bool {
+        self.state(knot).context == RISING
     }
 
     pub fn state(&self, knot: Knot) -> State {
@@ -166,110 +201,4 @@ fn leading_to(ends: &[StateId], moves: &[Move], count: usize) -> Vec<StateId> {
         }
     }
     found
-}
-
-/// Hashes states by names, since every number in them depends on the order of work or of edits.
-struct Content<'c, 'a> {
-    program: &'c Program<'a>,
-    states: &'c States,
-    paths: &'c Paths,
-}
-
-impl Content<'_, '_> {
-    fn order(&self, state: State) -> (u32, NodeId, u64) {
-        let mut hasher = FxHasher::default();
-        self.context(state.context, &mut hasher);
-        self.path(state.path, &mut hasher);
-        match self.states.spot(state.place) {
-            Spot::Node(NodeRef { file, node }) => (file, node, hasher.finish()),
-            Spot::Hub(hub) => {
-                self.hub(hub, &mut hasher);
-                (u32::MAX, 0, hasher.finish())
-            }
-        }
-    }
-
-    fn context(&self, context: ContextId, hasher: &mut FxHasher) {
-        let context = self.states.contexts.get(context);
-        std::mem::discriminant(&context).hash(hasher);
-        match context {
-            Context::Rising | Context::Shared => {}
-            Context::SharedIn(class) => name(class, hasher),
-            Context::Call { callee, port, path, is_late } => {
-                self.callee(callee, hasher);
-                (port, is_late).hash(hasher);
-                self.path(path, hasher);
-            }
-        }
-    }
-
-    fn callee(&self, callee: Callee, hasher: &mut FxHasher) {
-        std::mem::discriminant(&callee).hash(hasher);
-        let (called, class) = match callee {
-            Callee::Graph(graph) => {
-                let summary = self.program.summary(graph);
-                graph.file.hash(hasher);
-                (summary.method, Some(summary.member.0))
-            }
-            Callee::Group(group) => {
-                let group = &self.program.linked.numbers.groups[group as usize];
-                (group.method, group.dispatch)
-            }
-        };
-        method(called, hasher);
-        class.into_iter().for_each(|class| name(class, hasher));
-    }
-
-    fn hub(&self, hub: Hub, hasher: &mut FxHasher) {
-        std::mem::discriminant(&hub).hash(hasher);
-        match hub {
-            Hub::Entry | Hub::SharedField => {}
-            Hub::Exit(exit) => self.exit(exit, hasher),
-            Hub::Returned(group, port) => {
-                self.callee(Callee::Group(group), hasher);
-                port.hash(hasher);
-            }
-            Hub::Thrown(thrower, thrown) => {
-                self.callee(thrower, hasher);
-                self.exit(Exit::throw(thrown), hasher);
-            }
-            Hub::Stored { slot: (member, port), is_change } => {
-                method(member, hasher);
-                (port, is_change).hash(hasher);
-            }
-        }
-    }
-
-    fn exit(&self, exit: Exit, hasher: &mut FxHasher) {
-        match exit.way() {
-            Way::Port(port) => port.hash(hasher),
-            Way::Throw(it) => name(self.program.linked.numbers.lineages[it as usize][0], hasher),
-        }
-    }
-
-    fn path(&self, path: Path, hasher: &mut FxHasher) {
-        for step in self.paths.steps(path) {
-            std::mem::discriminant(&step).hash(hasher);
-            match step {
-                Step::Field(field) => {
-                    let Slot { class, member, part, position } = field.slot;
-                    [class, field.class].into_iter().for_each(|class| name(class, hasher));
-                    (member, part, position, field.way).hash(hasher);
-                }
-                Step::Key(text) | Step::Filled(Some(text)) => name(text, hasher),
-                Step::Shared { is_guess } => is_guess.hash(hasher),
-                Step::Text | Step::Printed | Step::Filled(None) => {}
-            }
-        }
-        hasher.write_u8(u8::MAX);
-    }
-}
-
-fn method(method: MethodId, hasher: &mut FxHasher) {
-    name(method.class, hasher);
-    method.index.hash(hasher);
-}
-
-fn name(name: Name, hasher: &mut FxHasher) {
-    name.as_str().hash(hasher);
 }

@@ -154,7 +154,11 @@ fn polymorphic_call(
     let counted = || inputs.iter().filter(|input| !is_selective || input.model.is_poly());
     // An open node, since lambdas both read it and add to it.
     let poly = flows.open_join();
-    let filter = if result_traits.contains(Traits::FIXED) { Filter::TEXT } else { Filter::ALL };
+    let passes_objects = !result_traits.contains(Traits::FIXED)
+        && (method.is_constructor()
+            || !invocation.result.args().is_empty()
+            || result_traits.intersects(Traits::ANNOTATED | Traits::OPAQUE | Traits::CONTAINER));
+    let filter = if passes_objects { Filter::ALL } else { Filter::TEXT };
     counted().for_each(|input| flows.edge(input.value, poly, filter));
 
     let mut bindings = Bindings::new();
@@ -279,9 +283,26 @@ fn inputs<'m>(
         } else {
             input_value(caller, input, gives_number)
         };
+        // A stream or a listener may be an object of the sources, but the call does not hand that on.
+        if let Some(class) = input.ty.class_name()
+            && input.ty.args().is_empty()
+            && !input.operand.shape.is_plain_text()
+            && !caller
+                .flows()
+                .decls()
+                .class_traits(class)
+                .intersects(Traits::OPAQUE | Traits::CONTAINER)
+        {
+            input.value = caller.flows().filtered(input.value, Filter::TEXT);
+        }
         // Besides printing an `Object`, the call may keep it.
         let flows = caller.flows();
-        if input.ty.class_name() == Some(KNOWN.object)
+        if input.operand.shape.is(Traits::OPAQUE) && input.ty.class_name() != Some(KNOWN.object) {
+            // What comes out need not be of the class that went in.
+            let (text, objects) =
+                (flows.filtered(input.value, Filter::TEXT), flows.objects(input.value));
+            input.value = flows.join(text, objects);
+        } else if input.ty.class_name() == Some(KNOWN.object)
             && !flows.decls().class_traits(method.class).intersects(Traits::BUFFER | Traits::FIXED)
             && flows.parts(input.operand.shape).iter().any(|part| part.may_be_object())
         {

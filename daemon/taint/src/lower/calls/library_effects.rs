@@ -143,6 +143,9 @@ fn change_argument(flows: &mut Flows, method: &LibraryMethod, changed: usize, in
         method.result_model().qualifier_over(&[]).map(Qualifier::safe_for).unwrap_or_default();
     let mut shape = target.operand.shape;
     let object = shape.place;
+    // A stream or a handler of the sources is only called, through the type that the library knows.
+    let is_bean =
+        shape.is(Traits::ANNOTATED) && flows.decls().form(target.ty).1.contains(Traits::OPAQUE);
     if shape.is(Traits::ANNOTATED) {
         shape = shape.at(flows.library_state(shape));
     }
@@ -154,13 +157,11 @@ fn change_argument(flows: &mut Flows, method: &LibraryMethod, changed: usize, in
     for (_, input) in inputs.iter().enumerate().filter(|(index, _)| *index != changed) {
         let site = flows.site(input.operand.pos, input.operand.rule);
         // `copyProperties(form, entity)`
-        let value = if shape.is(Traits::ANNOTATED) {
-            flows.filled(input.value, shape)
-        } else {
-            input.value
-        };
-        flows.write_everywhere(shape, Put { filter: Filter::of(!safe), ..Put::new(value, site) });
-        if shape.place != object {
+        let value = if is_bean { flows.filled(input.value, shape) } else { input.value };
+        let holds_objects = flows.parts(shape).iter().any(|part| part.can_be_filled());
+        let filter = Filter::of(!safe).and(if holds_objects { Filter::ALL } else { Filter::TEXT });
+        flows.write_everywhere(shape, Put { filter, ..Put::new(value, site) });
+        if is_bean && shape.place != object {
             let filled = flows.objects(value);
             flows.write(object, Put { filter: Filter::SCAN, ..Put::new(filled, site) });
         }
@@ -232,6 +233,10 @@ pub(super) fn use_keyed_store(
     for input in stored {
         let (value, site) =
             (flows.text(input.operand.shape), flows.site(input.operand.pos, input.operand.rule));
+        let value = match input.operand.shape.class == KNOWN.string {
+            true => flows.operated(value, Operation::Box, Filter::SCAN),
+            false => value,
+        };
         flows.write(named.unwrap_or(Place::CLEAN), Put::new(value, site));
         flows.write(any, Put::new(value, site));
         if input.operand.shape.may_be_object() {

@@ -36,6 +36,7 @@ pub fn plain_slot(class: Name, member: u16, part: Part, member_name: Name) -> Sl
         declared: Declared::Default,
         member_name,
         param_name: KNOWN.empty,
+        value_class: None,
         severity: None,
         is_response_bytes: false,
     }

@@ -4,7 +4,7 @@ use super::Flows;
 use super::graph::{Filter, SiteId};
 use super::heap::{Place, Put};
 use super::shape::{Shape, Variance};
-use crate::lower::declarations::Traits;
+use crate::lower::declarations::{KNOWN, Traits};
 use crate::operation::{ANY, Operation};
 use crate::summary::Mode;
 
@@ -64,6 +64,9 @@ impl Flows<'_> {
                 // All that can still be done with it as an `Object` is to print it.
                 let printed = self.printed_by_own_code(value);
                 forward = self.graph.join(forward, printed);
+                if value.class == KNOWN.string {
+                    forward = self.operated(forward, Operation::Box, Filter::ALL);
+                }
                 // Its keys are not those of a map that it is put into.
                 if !value.is(Traits::FIXED | Traits::ANNOTATED | Traits::OPAQUE) {
                     forward = self.operated(forward, Operation::PutKey(ANY), Filter::ALL);

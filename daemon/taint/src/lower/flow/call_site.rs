@@ -135,9 +135,9 @@ impl Flows<'_> {
     /// A parameter or the result of a call that only `scan` follows.
     pub fn scanned_ports(&mut self, call: u32, declaration: &Declaration, pos: Pos) -> Shape {
         self.build(declaration.ty, &[], &mut |this, position, shape| {
-            let slot = this
-                .graph
-                .slot(SlotInfo { declared: Declared::Default, ..declaration.slot(position) });
+            let (declared, value_class) = (Declared::Default, this.closed_class(shape));
+            let slot =
+                this.graph.slot(SlotInfo { declared, value_class, ..declaration.slot(position) });
             let read = Some(this.graph.node(NodeKind::Outcome { call, slot }, pos));
             let write = this.graph.node(NodeKind::Argument { call, slot, is_late: false }, pos);
             let read = this.graph.filtered(read, Filter::SCAN);

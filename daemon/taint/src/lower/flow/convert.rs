@@ -7,7 +7,7 @@ use super::shape::{Bindings, Shape, Shapes, Variance};
 use super::slots::Access;
 use crate::lower::declarations::{Declaration, KNOWN, Traits};
 use crate::model::ClassMarks;
-use crate::operation::Operation;
+use crate::operation::{ANY, Operation};
 use crate::slot::Declared;
 use tainttyper_java::Name;
 use tainttyper_java::info::ClassInfo;
@@ -208,7 +208,9 @@ impl Flows<'_> {
         let is_injected =
             like.is(Traits::FIXED) && facts.model.marks.contains(ClassMarks::INJECTED);
         if !is_injected && !like.is(Traits::ANNOTATED) {
-            return place;
+            let may_be_string = self.decls.is_subclass(KNOWN.string, like.class);
+            let is_same = may_be_string || like.is(Traits::OPAQUE) || facts.info.is_none();
+            return if is_same { place } else { self.viewed(place, Operation::Narrow(ANY), None) };
         }
         let value = self.read(place);
         let checked = self.graph.filtered(value, Filter::CHECK);

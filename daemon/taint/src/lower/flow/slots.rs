@@ -100,7 +100,7 @@ impl Flows<'_> {
         position: &Position,
         mut shape: Shape,
     ) -> Shape {
-        let info = declaration.slot(position);
+        let info = SlotInfo { value_class: self.closed_class(shape), ..declaration.slot(position) };
         let (read, write) = self.slot_nodes(info, access);
         let is_top = position.path.is_empty();
         if matches!(access, Access::Set | Access::Pass(_)) {
@@ -134,6 +134,19 @@ impl Flows<'_> {
             }
             _ => self.heap.port(read, write, Filter::ALL),
         })
+    }
+
+    /// See [`SlotInfo::value_class`]. A raw type keeps its contents at its own position.
+    pub(super) fn closed_class(&self, shape: Shape) -> Option<Name> {
+        if shape.class.is_empty() || shape.is(Traits::OPAQUE) {
+            return None;
+        }
+        if shape.class == KNOWN.string || shape.arity > 0 {
+            return Some(shape.class);
+        }
+        let is_closed = !shape.is(Traits::CONTAINER)
+            && self.decls.info(shape.class).is_some_and(|info| info.type_params.is_empty());
+        is_closed.then_some(shape.class)
     }
 
     /// For `scan`, the elements of a `@Tainted List<String>` are sources too.

@@ -6,7 +6,7 @@ use super::heap::{Heap, Place, Put};
 use super::shape::{Bindings, Shape, Shapes};
 use super::slots::Access;
 use crate::lower::declarations::{Declaration, KNOWN, Traits, plain_slot, variables};
-use crate::slot::{Part, Slot};
+use crate::slot::{Part, Slot, SlotInfo};
 use crate::summary::{NodeKind, Rule};
 use tainttyper_java::info::ClassInfo;
 use tainttyper_java::ir::{Modifiers, Pos};
@@ -88,7 +88,8 @@ impl Flows<'_> {
 
     /// For `scan`, any instance of the class that has made an inner object.
     fn outer_place(&mut self, class: Name, checked: Value) -> Place {
-        let slot = self.graph.slot(plain_slot(class, Slot::NO_MEMBER, Part::Outer, KNOWN.empty));
+        let slot = plain_slot(class, Slot::NO_MEMBER, Part::Outer, KNOWN.empty);
+        let slot = self.graph.slot(SlotInfo { value_class: Some(class), ..slot });
         let [read, write] = [NodeKind::Read(slot), NodeKind::Write(slot)]
             .map(|kind| self.graph.node(kind, self.pos));
         let scanned = self.objects(Some(read));

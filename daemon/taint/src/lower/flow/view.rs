@@ -5,8 +5,9 @@ use super::graph::{Filter, Value};
 use super::heap::{Place, Put};
 use super::shape::Shape;
 use crate::lower::declarations::{KNOWN, Traits};
+use crate::model::ClassMarks;
 use crate::operation::{ANY, NameIndex, Operation, Storing};
-use crate::slot::SlotInfo;
+use crate::slot::{Part, SlotInfo};
 use crate::summary::{NodeKind, SlotIndex};
 use tainttyper_java::Name;
 use tainttyper_java::ir::Pos;
@@ -49,7 +50,7 @@ impl Flows<'_> {
     ) -> Place {
         let class = if owner.is(Traits::ANNOTATED) { owner.class } else { info.slot.class };
         let sight = Sight::Field {
-            slot: self.graph.slot(info),
+            slot: self.graph.slot(SlotInfo { value_class: self.closed_class(part), ..info }),
             holder: self.output.name(class),
             value: self.data_class(part),
             is_own: self.is_this(owner),
@@ -144,6 +145,15 @@ impl Flows<'_> {
         all
     }
 
+    fn is_injected(&self, slot: SlotIndex) -> bool {
+        let slot = self.graph.slot_info(slot).slot;
+        let class = self.decls.info(slot.class).filter(|_| slot.part == Part::Field);
+        class.is_some_and(|class| {
+            let mut annotations = class.fields[usize::from(slot.member)].annotations.iter();
+            annotations.any(|it| self.decls.is_marked(it.class, ClassMarks::INJECTS))
+        })
+    }
+
     /// Gives the write that this one makes to the view's holder.
     pub(super) fn write_view(&mut self, index: u32, put: Put, is_forward: bool) -> (Place, Put) {
         let View { holder: place, sight, pos, .. } = *self.heap.view(index);
@@ -153,11 +163,12 @@ impl Flows<'_> {
                 Put { value: self.operated(put.value, write, Filter::ALL), ..put }
             }
             Sight::Field { slot, holder, is_target, .. } => {
-                let way = match put.is_mutation {
-                    true => Storing::Within,
-                    false if is_target && !is_forward => Storing::Assigned,
-                    false => Storing::Added,
-                };
+                // No code shows who else was given an injected object.
+                if put.is_mutation && self.is_injected(slot) {
+                    return (Place::CLEAN, put);
+                }
+                let is_assigned = is_target && !is_forward && !put.is_mutation;
+                let way = if is_assigned { Storing::Assigned } else { Storing::Changed };
                 let filter = put.filter.and(Filter::SCAN);
                 let store = (!filter.is_closed()).then(|| {
                     self.graph.node(NodeKind::Object(Operation::Store { slot, holder, way }), pos)
