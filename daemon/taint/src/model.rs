@@ -9,7 +9,7 @@ use tainttyper_java::info::TypePath;
 bitflags::bitflags! {
     /// Marks on a class. They hold for its subtypes too.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-    pub struct ClassMarks: u16 {
+    pub struct ClassMarks: u32 {
         /// `@Immutable`: a value that no call changes, such as a `String` or a `Path`.
         const IMMUTABLE = 1;
         /// `@Service`: it does not keep what it is given, such as a `Statement`, a logger or a parser.
@@ -40,6 +40,13 @@ bitflags::bitflags! {
         const WRAPS_BODY = 1 << 12;
         /// `@FunctionLike`: like a functional interface, this one keeps nothing of what passes through it.
         const FUNCTION_LIKE = 1 << 13;
+        /// `@RouteTemplate`: this annotation gives the template of a handler's path, or on a parameter, names one of
+        /// that template's variables.
+        const ROUTE = 1 << 14;
+        /// `@Uploads`: a `File` that this annotation or class makes a source is the framework's temporary file.
+        const UPLOADS = 1 << 15;
+        /// `@Outlives`: a framework keeps what a method with this annotation returns, and hands it to other code.
+        const OUTLIVES = 1 << 16;
     }
 }
 
@@ -65,9 +72,11 @@ bitflags::bitflags! {
         /// `@Key`: it names an entry of a store that outlives the call, such as a session's attribute.
         /// A call with other arguments stores them there, and one without loads them.
         const KEY = 1 << 4;
-        /// `@EntryName`: it names an entry of the receiver. A call that returns no text under it stores its last
-        /// argument there. To `scan`, the texts under two constant names are apart.
+        /// `@EntryName`: it names an entry of the receiver. A mutator stores the arguments after it there, and
+        /// any other call gives that entry. To `scan`, the texts under two constant names are apart.
         const ENTRY_NAME = 1 << 5;
+        /// `@Outlives`: the library hands this object on to other code of the program.
+        const OUTLIVES = 1 << 6;
     }
 }
 
@@ -86,7 +95,18 @@ pub struct ValueModel {
     pub validated: Kinds,
     /// `@Severity("low")`: that of this source or sink, in place of its group's or its kind's.
     pub severity: Option<Severity>,
+    pub setting: Option<Setting>,
     pub marks: ValueMarks,
+}
+
+/// What a call or a constant does to the classes that a parser or an evaluator lets its input choose.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Setting {
+    /// `@Restricts`: it leaves the input no such choice, in the versions of the library that have this class.
+    /// On a parameter: the call does so as far as the argument does, or is `true`.
+    Restricts(Option<Name>),
+    /// `@Permits`: it gives that choice back.
+    Permits,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

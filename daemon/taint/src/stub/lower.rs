@@ -6,7 +6,7 @@ use super::scope::Scope;
 use super::syntax::{
     Annotation, Class, Described, Fault, File, Method, Param, Type, TypeParam, simple_name,
 };
-use crate::model::{ClassModel, MethodModel, Role, ValueMarks, ValueModel};
+use crate::model::{ClassMarks, ClassModel, MethodModel, Role, ValueMarks, ValueModel};
 use crate::qualifier::Qualifier;
 use std::sync::Arc;
 use tainttyper_java::Name;
@@ -77,6 +77,7 @@ impl<'a> Lowering<'a> {
                 None | Some(Mark::Qualifier(Qualifier::Tainted) | Mark::Severity(_)) => {}
                 Some(Mark::Polymorphic) => self.is_polymorphic = true,
                 Some(Mark::Class(marks)) => model.get_or_insert_default().marks |= marks,
+                Some(Mark::Outlives) => model.get_or_insert_default().marks |= ClassMarks::OUTLIVES,
                 Some(Mark::EntryPoint(groups)) => {
                     model.get_or_insert_default().entry_point |= groups
                 }
@@ -275,6 +276,8 @@ impl<'a> Lowering<'a> {
                 }
                 (Mark::Source(groups), _) => value.source |= groups,
                 (Mark::Severity(level), _) => value.severity = Some(level),
+                (Mark::Setting(setting), _) => value.setting = Some(setting),
+                (Mark::Outlives, Position::Parameter) => value.marks |= ValueMarks::OUTLIVES,
                 (Mark::Validated(kinds), Position::Parameter) => value.validated |= kinds,
                 (Mark::Value(marks), Position::Parameter)
                 | (Mark::Value(marks @ ValueMarks::CHARS), _) => {

@@ -3,7 +3,7 @@
 use super::scope::Scope;
 use super::syntax::{Annotation, Fault, simple_name};
 use crate::kind::{Kind, Kinds, SourceGroups};
-use crate::model::{ClassMarks, Role, ValueMarks};
+use crate::model::{ClassMarks, Role, Setting, ValueMarks};
 use crate::qualifier::Qualifier;
 use crate::severity::Severity;
 
@@ -16,6 +16,8 @@ pub enum Mark {
     Source(SourceGroups),
     Validated(Kinds),
     Severity(Severity),
+    Setting(Setting),
+    Outlives,
     Pure,
     Polymorphic,
     Decodes,
@@ -65,7 +67,7 @@ const MARKS: [(&str, Mark); 30] = [
 
 /// Other tools have annotations within a letter of these, such as `@Inject` and `@SetHeader`, so only an import
 /// shows that such a name is a slip.
-const ROLES: [(&str, Mark); 10] = [
+const ROLES: [(&str, Mark); 15] = [
     ("EntryName", Mark::Value(ValueMarks::ENTRY_NAME)),
     ("SetsContentType", Mark::ParamRole(Role::SetsContentType(0, None))),
     ("SetsHeader", Mark::ParamRole(Role::SetsHeader(0))),
@@ -76,6 +78,11 @@ const ROLES: [(&str, Mark); 10] = [
     ("Injects", Mark::Class(ClassMarks::INJECTS)),
     ("WrapsBody", Mark::Class(ClassMarks::WRAPS_BODY)),
     ("FunctionLike", Mark::Class(ClassMarks::FUNCTION_LIKE)),
+    ("RouteTemplate", Mark::Class(ClassMarks::ROUTE)),
+    ("Uploads", Mark::Class(ClassMarks::UPLOADS)),
+    ("Outlives", Mark::Outlives),
+    ("Restricts", Mark::Setting(Setting::Restricts(None))),
+    ("Permits", Mark::Setting(Setting::Permits)),
 ];
 
 /// Gives `None` for another tool's annotation.
@@ -162,6 +169,10 @@ fn with_values(mark: Mark, annotation: &Annotation) -> Result<Mark, String> {
         Mark::Validated(_) => Mark::Validated(kinds(values)?),
         Mark::Source(_) => Mark::Source(groups(values)?),
         Mark::EntryPoint(_) => Mark::EntryPoint(groups(values)?),
+        Mark::Setting(Setting::Restricts(_)) => match &values[..] {
+            [class] => Mark::Setting(Setting::Restricts(Some(class.into()))),
+            _ => return Err("`@Restricts` takes the name of one class".into()),
+        },
         // The Checker Framework's qualifiers may carry a comment.
         Mark::Twin | Mark::Qualifier(_) => mark,
         _ => return Err(format!("`@{}` takes no arguments", annotation.name.text)),

@@ -3,8 +3,8 @@
 use super::Caller;
 use super::invocation::Invocation;
 use super::library_call::LibraryMethod;
-use crate::lower::declarations::{Traits, is_mutator};
-use crate::lower::flow::Shape;
+use crate::lower::declarations::{KNOWN, Traits, is_mutator};
+use crate::lower::flow::{Flows, Shape};
 use crate::model::ValueMarks;
 use crate::operation::{ANY, Operation};
 
@@ -15,13 +15,15 @@ pub(super) fn with_entries_apart<'t>(
     method: &LibraryMethod,
     invocation: &Invocation<'t>,
 ) -> Option<Invocation<'t>> {
-    let mut params = method.model?.params.iter();
-    let index = params.position(|param| param.marks.contains(ValueMarks::ENTRY_NAME))?;
-    let name = invocation.args.get(index)?.expr().and_then(|key| caller.attribute_name(key));
+    let mut params = method.model.iter().flat_map(|model| &model.params);
+    let Some(index) = params.position(|param| param.marks.contains(ValueMarks::ENTRY_NAME)) else {
+        return without_former_keys(caller.flows(), invocation);
+    };
+    let name = invocation.args.get(index)?.expr().and_then(|key| caller.entry_name(key));
     let flows = caller.flows();
     let key = flows.key_index(name);
     let mut keyed = Invocation { args: invocation.args.clone(), ..*invocation };
-    if is_mutator(&method.name) {
+    if is_mutator(&method.name) && invocation.args.len() > index + 1 {
         for value in keyed.args.iter_mut().skip(index + 1).filter(|arg| arg.function.is_none()) {
             // Only text is marked, since anything else may have keys of its own.
             let put = Operation::PutKey(if value.shape.is_plain_text() { key } else { ANY });
@@ -29,7 +31,7 @@ pub(super) fn with_entries_apart<'t>(
                 .map_places(value.shape, &mut |flows, part| flows.viewed(part.place, put, None));
         }
     } else {
-        let receiver = keyed.receiver.as_mut().filter(|_| key != ANY)?;
+        let receiver = keyed.receiver.as_mut()?;
         let (whole, mut values) = (receiver.shape, flows.args(receiver.shape));
         let mut apart = |part: Shape| {
             part.at(flows.viewed(part.place, Operation::GetKey(key), Some(Operation::PutKey(ANY))))
@@ -44,4 +46,25 @@ pub(super) fn with_entries_apart<'t>(
         };
     }
     Some(keyed)
+}
+
+/// A text that a loop took from a map still has its key. What is parsed or built from it has other keys.
+fn without_former_keys<'t>(
+    flows: &mut Flows,
+    invocation: &Invocation<'t>,
+) -> Option<Invocation<'t>> {
+    let decls = flows.decls();
+    let is_map = |class| class != KNOWN.empty && decls.is_subclass(class, KNOWN.map);
+    let is_text = |shape: Shape| shape.class == KNOWN.string;
+    let (result, traits, _) = decls.form(invocation.result);
+    let may_have_keys = invocation.args.iter().any(|arg| is_text(arg.shape))
+        && (!traits.intersects(Traits::FIXED | Traits::BUFFER)
+            || is_map(result)
+            || invocation.receiver.is_some_and(|receiver| is_map(receiver.shape.class)));
+    let mut plain =
+        may_have_keys.then(|| Invocation { args: invocation.args.clone(), ..*invocation })?;
+    for arg in plain.args.iter_mut().filter(|arg| is_text(arg.shape)) {
+        arg.shape = arg.shape.at(flows.viewed(arg.shape.place, Operation::PutKey(ANY), None));
+    }
+    Some(plain)
 }

@@ -3,6 +3,7 @@
 use super::library_call::{Input, LibraryMethod};
 use crate::lower::declarations::{Declarations, KNOWN, Traits};
 use crate::lower::flow::Flows;
+use crate::model::ValueMarks;
 use tainttyper_java::Name;
 use tainttyper_java::ir::{ClassKind, Modifiers};
 use tainttyper_java::types::Type;
@@ -12,6 +13,9 @@ pub(super) fn expose_callbacks(flows: &mut Flows, method: &LibraryMethod, inputs
     let decls = flows.decls();
     for input in inputs.iter().filter(|input| input.operand.function.is_none()) {
         let shape = input.operand.shape;
+        if input.is(ValueMarks::OUTLIVES) {
+            flows.publish(shape, input.operand.pos);
+        }
         let is_own = shape.is(Traits::ANNOTATED);
         let is_exposed = match input.ty {
             _ if shape.is(Traits::FIXED | Traits::CONTAINER) => false,

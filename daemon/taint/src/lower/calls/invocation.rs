@@ -75,6 +75,10 @@ impl<'t> Invocation<'t> {
         }
     }
 
+    pub(super) fn expr(&self) -> Option<ExprId> {
+        if let Pos::Expr(expr) = self.pos { Some(expr) } else { None }
+    }
+
     /// Numbers it as a call of this method.
     pub(super) fn open(&self, flows: &mut Flows, callee: &Callee) -> u32 {
         let receiver = self.receiver.map(|receiver| receiver.shape);

@@ -7,7 +7,8 @@ use super::invocation::{Invocation, Operand, Style};
 use super::library_effects::{apply_effects, note_deserialization, use_keyed_store, with_aliases};
 use super::library_result::library_result;
 use super::variables::bind_method_variables;
-use super::{Caller, call_result};
+use super::{Assurance, Caller, call_result};
+use crate::kind::Kinds;
 use crate::lower::declarations::{
     Callee, Declarations, KNOWN, Traits, plain_slot, reads_objects, role_of,
 };
@@ -178,7 +179,7 @@ fn polymorphic_call(
         note_deserialization(flows, callee, invocation, &inputs);
     }
     for input in &inputs {
-        supply(caller, input, &bindings, poly);
+        supply(caller, invocation, input, &bindings, poly);
     }
     caller.may_throw();
     let flows = caller.flows();
@@ -388,7 +389,13 @@ fn supplies(decls: &Declarations, ty: &Type, variable: TypeVariable) -> bool {
 }
 
 /// Gives an input to the method's type variables and sinks.
-fn supply(caller: &mut dyn Caller, input: &Input, bindings: &Bindings, poly: NodeId) {
+fn supply(
+    caller: &mut dyn Caller,
+    invocation: &Invocation,
+    input: &Input,
+    bindings: &Bindings,
+    poly: NodeId,
+) {
     let operand = &input.operand;
     if let Some(function) = operand.function {
         return supply_function(caller, function, input, bindings, poly);
@@ -416,8 +423,16 @@ fn supply(caller: &mut dyn Caller, input: &Input, bindings: &Bindings, poly: Nod
                 if input.is(ValueMarks::CHARS) { flows.contents(part) } else { flows.text(part) }
             }
         };
+        let (mut slot, demanded) = (input.slot, qualifier.safe_for());
+        let is_headers = demanded == Kinds::HEADER && !operand.shape.is(Traits::FIXED);
+        if is_headers && operand.expr().is_some_and(|headers| caller.holds_location(headers)) {
+            slot.severity.get_or_insert(Severity::High);
+        }
+        let chooses_classes = (Kinds::DESERIALIZATION | Kinds::CODE).contains(demanded);
+        let call = invocation.expr().filter(|_| chooses_classes && value.is_some());
+        let assurance = call.map_or(Assurance::None, |call| caller.is_restricted(call));
         let flows = caller.flows();
-        let sink = flows.sink(input.slot, Qualifier::Untainted(qualifier.safe_for()), operand.pos);
+        let sink = assurance.sink(flows, slot, Qualifier::Untainted(demanded), operand.pos);
         let site = flows.site(operand.pos, operand.rule);
         flows.write_node(sink, Put::new(value, site));
     }

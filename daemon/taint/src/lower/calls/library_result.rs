@@ -1,9 +1,9 @@
 //! The result of a library call: the polymorphic default, as type variables and stubs amend it.
 
-use super::Caller;
 use super::invocation::Invocation;
 use super::library_call::LibraryMethod;
-use crate::kind::SourceGroups;
+use super::{Assurance, Caller, Locality};
+use crate::kind::{Kinds, SourceGroups};
 use crate::lower::declarations::{Position, Traits};
 use crate::lower::flow::{Bindings, Filter, Flows, Place, Put, Shape, Value};
 use crate::model::Role;
@@ -17,7 +17,7 @@ struct ResultOf<'c> {
     method: &'c LibraryMethod<'c>,
     invocation: &'c Invocation<'c>,
     /// `getResource(name).openStream()` reads a part of the program, and no input.
-    reads_own_resource: bool,
+    locality: Locality,
 }
 
 pub(super) fn library_result(
@@ -27,10 +27,12 @@ pub(super) fn library_result(
     bindings: &Bindings,
     passed: Value,
 ) -> Shape {
-    let url = invocation.receiver.filter(|receiver| receiver.shape.class == "java.net.URL");
-    let reads_own_resource =
-        url.and_then(|url| url.expr()).is_some_and(|url| caller.is_own_resource(url));
-    let call = &ResultOf { method, invocation, reads_own_resource };
+    let call = &ResultOf { method, invocation, locality: locality(caller, method, invocation) };
+    let is_page_sink = method.result_model().qualifier_over(&[])
+        == Some(Qualifier::Untainted(Kinds::XSS))
+        && caller.flows().decls().form(invocation.result).1.contains(Traits::BUFFER);
+    let writer = invocation.expr().filter(|_| is_page_sink);
+    let is_no_page = writer.map_or(Assurance::None, |writer| caller.is_no_page(writer));
     // Bytes that the code has declared to be no page cannot hold a script.
     let is_response_bytes = method.role(invocation) == Some(Role::ResponseBytes);
     let is_download = is_response_bytes && caller.is_download();
@@ -70,7 +72,7 @@ pub(super) fn library_result(
             match method.result_model().qualifier_over(position.path) {
                 Some(qualifier @ Qualifier::Untainted(_)) if binds_writes => {
                     let slot = SlotInfo { is_response_bytes, ..method.slot(Part::Result) };
-                    let sink = flows.sink(slot, qualifier, invocation.pos);
+                    let sink = is_no_page.sink(flows, slot, qualifier, invocation.pos);
                     shape.at(flows.cell_for(value, Some(sink), Filter::of(!qualifier.safe_for())))
                 }
                 _ if is_function => shape.at(*shared.get_or_insert_with(|| flows.cell(value))),
@@ -78,6 +80,19 @@ pub(super) fn library_result(
             }
         },
     )
+}
+
+/// Where a source reads from, as far as the addresses that it is given tell.
+fn locality(caller: &mut dyn Caller, method: &LibraryMethod, invocation: &Invocation) -> Locality {
+    if method.result_model().source.is_empty() {
+        return Locality::Anywhere;
+    }
+    let decls = caller.flows().decls();
+    let operands = invocation.receiver.iter().chain(&invocation.args);
+    let addresses = operands.filter(|operand| decls.is_address(operand.shape.class));
+    let localities =
+        addresses.map(|it| it.expr().map_or(Locality::Anywhere, |it| caller.locality(it)));
+    localities.max().unwrap_or(Locality::Anywhere)
 }
 
 fn library_object(flows: &mut Flows, call: &ResultOf, object: Shape, passed: Value) -> Shape {
@@ -101,7 +116,11 @@ fn modelled(flows: &mut Flows, call: &ResultOf, path: &[u8], passed: Value) -> V
         && !flows.decls().options.no_library_default;
     let value = match written {
         Some(Qualifier::Tainted) => flows.source(slot, SourceGroups::empty(), pos),
-        _ if !model.source.is_empty() && call.reads_own_resource => passed,
+        _ if call.locality == Locality::OwnResource => passed,
+        _ if call.locality == Locality::File => {
+            let source = flows.source(SlotInfo { severity: None, ..slot }, SourceGroups::FILE, pos);
+            flows.join(source, passed)
+        }
         _ if !model.source.is_empty() => {
             let source = flows.source(slot, model.source, pos);
             flows.join(source, passed.filter(|_| model.is_poly()))

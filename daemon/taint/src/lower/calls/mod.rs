@@ -4,6 +4,7 @@
 //! back to the [`Caller`].
 
 mod annotated_call;
+mod assurance;
 mod entries;
 mod escapes;
 mod invocation;
@@ -21,6 +22,7 @@ use tainttyper_java::ir::{ClassKind, ExprId, Modifiers};
 use tainttyper_java::{Name, typed};
 
 pub use annotated_call::stringified;
+pub use assurance::{Assurance, Locality};
 pub use invocation::{Invocation, Operand, Operands, Style};
 
 /// What a call needs from the code around it.
@@ -49,8 +51,19 @@ pub trait Caller<'a> {
     /// Whether this address begins with constant text that decides its host.
     fn fixes_host(&mut self, address: ExprId) -> bool;
 
-    /// Whether this address is that of a part of the program.
-    fn is_own_resource(&self, address: ExprId) -> bool;
+    /// A name that is the same for all keys which may be equal to this one.
+    fn entry_name(&self, key: ExprId) -> Option<Name>;
+
+    /// Whether these headers were given a `Location` by name.
+    fn holds_location(&self, headers: ExprId) -> bool;
+
+    fn locality(&self, address: ExprId) -> Locality;
+
+    /// Whether this call of a parser or an evaluator leaves its input no choice of classes.
+    fn is_restricted(&self, call: ExprId) -> Assurance;
+
+    /// Whether the response whose writer or stream this call gives is no page.
+    fn is_no_page(&self, call: ExprId) -> Assurance;
 
     /// Whether the code has declared that its response is no page.
     fn is_download(&self) -> bool;

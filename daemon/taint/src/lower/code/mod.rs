@@ -2,18 +2,23 @@
 //!
 //! It only reads, and knows nothing of taint or of the path that the walk is on.
 
+mod file_index;
+mod survey;
 mod used_locals;
 
-use crate::lower::declarations::{Declarations, role_of};
-use crate::model::Role;
+use crate::lower::declarations::{Declarations, KNOWN, role_of};
+use crate::model::{MethodModel, Role};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use std::sync::Arc;
+use tainttyper_java::Name;
 use tainttyper_java::info::{ClassInfo, FieldId};
 use tainttyper_java::ir::{Expr, ExprId, FileIr, Initializer, LocalId};
 use tainttyper_java::typed::{Meaning, TypedBodies};
 use tainttyper_java::types::Type;
 
+pub use file_index::{FileIndex, Variable};
+pub use survey::Survey;
 pub use used_locals::{Piece, assigned_by, used_locals};
 
 #[derive(Clone, Copy)]
@@ -64,17 +69,47 @@ impl<'a> Code<'a> {
     /// That of the method which an expression calls.
     pub fn role(&self, expr: ExprId) -> Option<Role> {
         let Expr::Call(call) = self.syntax(expr) else { return None };
-        let owner = call.target.and_then(|target| self.type_of(target).class_name());
         if let Meaning::Call(resolved) = self.meaning(expr) {
-            return self.decls.callee(owner, resolved.method)?.role;
+            return self.decls.callee(self.receiver_class(expr), resolved.method)?.role;
+        }
+        role_of(self.model(expr).as_deref(), "", &call.name, call.args.len())
+    }
+
+    /// That of the method or constructor which an expression calls.
+    pub fn model(&self, expr: ExprId) -> Option<Arc<MethodModel>> {
+        let (owner, name) = match self.syntax(expr) {
+            Expr::Call(call) => (self.receiver_class(expr), call.name),
+            Expr::New(new) if new.body.is_none() => {
+                (self.type_of(expr).class_name(), KNOWN.constructor)
+            }
+            _ => return None,
+        };
+        if let Meaning::Call(resolved) = self.meaning(expr) {
+            return self.decls.callee(owner, resolved.method)?.model.clone();
         }
         let Declarations { library, classes, .. } = *self.decls;
-        let owner = owner.or_else(|| self.typed.unresolved_owners.get(&expr).copied());
+        let owner = owner.or_else(|| self.typed.unresolved_owners.get(&expr).copied())?;
         let args: SmallVec<[_; 4]> =
-            call.args.iter().map(|&arg| self.type_of(arg).class_name()).collect();
-        let found =
-            owner.and_then(|owner| library.unresolved_method(classes, owner, call.name, &args));
-        role_of(found.as_ref().map(|found| &found.model), "", &call.name, args.len())
+            self.arguments(expr).iter().map(|&arg| self.type_of(arg).class_name()).collect();
+        Some(Arc::new(library.unresolved_method(classes, owner, name, &args)?.model))
+    }
+
+    /// What stands before the dot of a call.
+    pub fn receiver(&self, call: ExprId) -> Option<ExprId> {
+        if let Expr::Call(call) = self.syntax(call) { call.target } else { None }
+    }
+
+    pub fn receiver_class(&self, call: ExprId) -> Option<Name> {
+        self.type_of(self.receiver(call)?).class_name()
+    }
+
+    pub fn arguments(&self, call: ExprId) -> &'a [ExprId] {
+        match self.syntax(call) {
+            Expr::Call(call) => &call.args,
+            Expr::New(new) => &new.args,
+            Expr::ConstructorCall { args, .. } => args,
+            _ => &[],
+        }
     }
 
     /// The fields that are initialized with a collection that nobody can add to.

@@ -68,7 +68,7 @@ fn stmts<'a>(ids: impl IntoIterator<Item = &'a StmtId>) -> impl Iterator<Item = 
     ids.into_iter().map(|&id| Piece::Stmt(id))
 }
 
-fn push_expr_parts(expr: &Expr, parts: &mut Vec<Piece>) {
+pub(super) fn push_expr_parts(expr: &Expr, parts: &mut Vec<Piece>) {
     match expr {
         Expr::Literal(_) | Expr::Null | Expr::Name(_) | Expr::This(_) | Expr::Super(_) => {}
         Expr::Type(_) | Expr::ClassLiteral(_) => {}
@@ -92,7 +92,7 @@ fn push_expr_parts(expr: &Expr, parts: &mut Vec<Piece>) {
     }
 }
 
-fn push_stmt_parts(stmt: &Stmt, parts: &mut Vec<Piece>) {
+pub(super) fn push_stmt_parts(stmt: &Stmt, parts: &mut Vec<Piece>) {
     match stmt {
         Stmt::Class(_) | Stmt::Break(_) | Stmt::Continue(_) => {}
         Stmt::Block(block) => parts.extend(stmts(block)),

@@ -58,6 +58,13 @@ impl Declarations<'_> {
         }
     }
 
+    /// Whether it is one of the JDK's addresses, or a connection to one.
+    pub fn is_address(&self, class: Name) -> bool {
+        class.starts_with("java.net.")
+            && (class.ends_with("URLConnection")
+                || matches!(class.as_str(), "java.net.URL" | "java.net.URI"))
+    }
+
     /// Whether a position of the type is a variable that `is_meant` accepts.
     pub fn mentions(&self, ty: &Type, is_meant: &dyn Fn(TypeVariable) -> bool) -> bool {
         match ty {

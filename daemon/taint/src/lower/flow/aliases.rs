@@ -103,6 +103,14 @@ impl Flows<'_> {
         self.pass_later_changes(call, slot, receiver, site, pos);
     }
 
+    /// The objects in this value outlive the call, with all that is ever stored in them.
+    pub fn publish(&mut self, shape: Shape, pos: Pos) {
+        for part in self.parts(shape).into_iter().filter(|part| part.may_be_object()) {
+            let ever = self.read_timeless(part.place);
+            self.graph.through(ever, NodeKind::Object(Operation::Share), pos, Filter::SCAN);
+        }
+    }
+
     /// Library code has the object, and may call its methods at any time.
     pub fn expose(&mut self, object: Shape, pos: Pos) {
         let ever = self.read_timeless(object.place);

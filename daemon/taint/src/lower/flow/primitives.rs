@@ -16,6 +16,10 @@ impl Flows<'_> {
         self.graph.slot(info)
     }
 
+    pub fn hide_from_scan(&mut self, newest: NodeId) {
+        self.graph.hide_from_scan(newest);
+    }
+
     pub fn open_join(&mut self) -> NodeId {
         self.graph.open_join()
     }

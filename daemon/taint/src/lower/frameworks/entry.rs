@@ -55,6 +55,9 @@ impl Frameworks<'_> {
         if !groups.is_empty() && is_getter && self.is_bean(&method.result.ty) {
             entry.serves = Serves::Bean(groups);
         }
+        if self.decls.annotation_model(&method.annotations).marks.contains(ClassMarks::OUTLIVES) {
+            entry.serves = Serves::Shared;
+        }
         // Frameworks look for annotations on the overridden methods too.
         for &declared in std::iter::once(&id).chain(self.decls.overridden(class, id).iter()) {
             let Some(owner) = self.decls.info(declared.class) else { continue };

@@ -1,7 +1,7 @@
 //! The taint of what a framework fills from a request.
 
 use super::Frameworks;
-use crate::kind::SourceGroups;
+use crate::kind::{Kinds, SourceGroups};
 use crate::lower::declarations::{Declaration, Traits, has_qualifier, suppressed_by};
 use crate::lower::flow::{Access, Bindings, Filter, Flows, Place, Put, Shape};
 use crate::qualifier::Qualifier;
@@ -9,15 +9,17 @@ use crate::summary::Rule;
 use tainttyper_java::info::ClassInfo;
 use tainttyper_java::ir::{ClassDecl, Modifiers, Pos};
 
-/// A parameter that is a source. What is declared untainted in it, or in its fields, is an error.
+/// A parameter that is a source, for all but the `safe` kinds. What is declared untainted in it, or in its fields, is an error.
 pub fn filled_param(
     flows: &mut Flows,
     declaration: &Declaration,
     shape: Shape,
     groups: SourceGroups,
+    safe: Kinds,
     pos: Pos,
 ) -> Shape {
     let source = flows.source(declaration.top, groups, pos);
+    let source = flows.filtered(source, Filter::of(!safe));
     let put = Put::new(source, flows.site(pos, Rule::Parameter));
     fill_written(flows, declaration, put, pos);
     for class in flows.mark_filled(declaration.ty) {

@@ -3,14 +3,17 @@
 use super::Frameworks;
 use super::entry::EntryPoint;
 use crate::kind::{Kinds, SourceGroups};
+use crate::lower::calls::{Assurance, Operand};
 use crate::lower::code::Code;
 use crate::lower::declarations::{FORWARD_VIEW, KNOWN, REDIRECT_VIEW, Traits};
-use crate::lower::flow::{Flows, Put, Shape, SiteId};
+use crate::lower::flow::{Filter, Flows, Place, Put, Shape, SiteId};
 use crate::lower::locals::Locals;
 use crate::model::{ClassMarks, Role};
+use crate::operation::Operation;
 use crate::qualifier::Qualifier;
 use crate::slot::Part;
 use crate::stub::simple_name;
+use tainttyper_java::Name;
 use tainttyper_java::constant::Constant;
 use tainttyper_java::ir::{Call, Expr, ExprId, Pos};
 
@@ -25,6 +28,8 @@ pub enum Serves {
     ViewOrHtml,
     /// An action's getter gives an object to fill from the request, as in `user.name=a`.
     Bean(SourceGroups),
+    /// It keeps the object, and gives it to whoever asks for one.
+    Shared,
 }
 
 pub struct Response<'a> {
@@ -33,11 +38,19 @@ pub struct Response<'a> {
     serves: Serves,
     /// Whether the code has declared that its response is no page. `None` until it says anything.
     is_download: Option<bool>,
+    /// The class of the object whose content type the code has last set.
+    class: Option<Name>,
 }
 
 impl<'a> Response<'a> {
     pub fn new(frameworks: &'a Frameworks<'a>) -> Self {
-        Response { frameworks, code: frameworks.code, serves: Serves::Nothing, is_download: None }
+        Response {
+            frameworks,
+            code: frameworks.code,
+            serves: Serves::Nothing,
+            is_download: None,
+            class: None,
+        }
     }
 
     /// What the code returns from here on is the result of this entry point.
@@ -61,7 +74,11 @@ impl<'a> Response<'a> {
     /// Follows whether the code declares its response an attachment, or of a type that is no page.
     pub fn note_content_type(&mut self, locals: &Locals, id: ExprId, call: &Call) {
         let arg = |index: usize| call.args.get(index).copied();
-        let is_download = match self.code.role(id) {
+        let role = self.code.role(id);
+        if matches!(role, Some(Role::SetsContentType(..))) {
+            self.class = self.code.receiver_class(id);
+        }
+        let is_download = match role {
             Some(Role::SetsContentType(param, None)) => {
                 let text = arg(param).and_then(|media_type| locals.constant_string(media_type));
                 text.is_some_and(|text| !is_page(&text))
@@ -83,6 +100,25 @@ impl<'a> Response<'a> {
             _ => return,
         };
         self.is_download = Some(is_download && self.is_download != Some(false));
+    }
+
+    /// Text that goes to a method along with a response that is no page is likely written to that. The method
+    /// may be in another file, and may declare another type, so the flow is only doubted.
+    pub fn doubt_text(&self, flows: &mut Flows, call: ExprId, args: &mut [Operand]) {
+        let Some(class) =
+            self.class.filter(|&class| args.iter().any(|arg| arg.shape.class == class))
+        else {
+            return;
+        };
+        if !self.frameworks.passes_no_page(call, class) {
+            return;
+        }
+        for arg in args.iter_mut().filter(|arg| arg.shape.class == KNOWN.string) {
+            let text = flows.read(arg.shape.place);
+            let doubted = flows.operated(text, Operation::UnknownTest, Filter::of(Kinds::XSS));
+            let rest = flows.filtered(text, Filter::of(!Kinds::XSS));
+            arg.shape = arg.shape.at(Place::Value(flows.join(rest, doubted)));
+        }
     }
 
     /// Sends what a handler returns to the sink that the framework makes of it.
@@ -124,12 +160,17 @@ impl<'a> Response<'a> {
             {
                 (Kinds::PATH, shape)
             }
+            Serves::Shared => return flows.publish(shape, Pos::Expr(expr)),
             Serves::Bean(groups) => return self.fill_bean(flows, expr, shape, groups, site),
             _ => return,
         };
         let slot = flows.own_slot(Part::Result);
-        let (value, sink) =
-            (flows.text(body), flows.sink(slot, Qualifier::Untainted(kind), Pos::Expr(expr)));
+        let is_no_page = match is_response {
+            true => self.frameworks.wraps_no_page(expr, shape.class),
+            false => Assurance::None,
+        };
+        let value = flows.text(body);
+        let sink = is_no_page.sink(flows, slot, Qualifier::Untainted(kind), Pos::Expr(expr));
         flows.write_node(sink, Put::new(value, site));
     }
 

@@ -4,8 +4,6 @@ use super::Guarding;
 use crate::kind::Kinds;
 use crate::lower::declarations::REDIRECT_VIEW;
 use crate::lower::flow::Filter;
-use crate::lower::locals::Locals;
-use crate::model::Role;
 use tainttyper_java::constant::Constant;
 use tainttyper_java::ir::{Expr, ExprId};
 
@@ -45,9 +43,4 @@ fn ends_host(piece: &str) -> bool {
         }
         None => piece.starts_with(['?', '#']),
     }
-}
-
-/// Whether a call such as `getResource(name)` gave an address, which is then that of a part of the program.
-pub fn is_own_resource(locals: &Locals, url: ExprId) -> bool {
-    locals.code().role(locals.definition(url).unwrap_or(url)) == Some(Role::OwnResource)
 }

@@ -23,7 +23,7 @@ use smallvec::{SmallVec, smallvec};
 use tainttyper_java::ir::{BinaryOp, Expr, ExprId, LocalId, UnaryOp};
 use validator::TestedParams;
 
-pub use address::is_own_resource;
+pub use regex::safe_if_matched_before_decoding;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Subject {

@@ -82,6 +82,12 @@ pub fn safe_if_matched(pattern: &str) -> Kinds {
     }
 }
 
+/// The same for text that is URL-decoded after it has matched, so that `%` can become anything.
+pub fn safe_if_matched_before_decoding(pattern: &str) -> Kinds {
+    let is_plain = parse(pattern).is_some_and(|it| !admitted(&it).intersects(Characters::of("%")));
+    if is_plain { safe_if_matched(pattern) } else { Kinds::empty() }
+}
+
 /// With dots of its own choosing, a name can be any host or any class.
 fn unsafe_with_dots(chosen: Characters) -> Kinds {
     if chosen.intersects(Characters::of(".@")) {

@@ -112,6 +112,17 @@ impl Locals<'_> {
             .then(|| format!("{}.{}", id.class, field.name).into())
     }
 
+    /// A constant in lower case, since some maps ignore case, or the name of an enum constant. Any other
+    /// field may be equal to any key.
+    pub fn entry_name(&self, key: ExprId) -> Option<Name> {
+        if let Some(name) = self.constant_string(key) {
+            return Some(Name::from(&name.to_lowercase()));
+        }
+        let (id, class) = self.code.named_field(key)?;
+        let field = &class.fields[usize::from(id.index)];
+        field.modifiers.contains(Modifiers::ENUM_CONSTANT).then_some(field.name)
+    }
+
     /// Whether a text may begin with this constant.
     pub fn begins_with(&self, text: ExprId, prefix: &str) -> bool {
         let (mut pending, mut followed) = (vec![text], Vec::new());

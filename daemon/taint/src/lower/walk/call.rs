@@ -1,10 +1,11 @@
 //! Calls and `new`: their operands, and what the other rooms make of them.
 
 use super::Walker;
-use crate::lower::calls::{Caller, Invocation, Operand, Operands, Style, invoke_target};
+use crate::lower::calls::{
+    Assurance, Caller, Invocation, Locality, Operand, Operands, Style, invoke_target,
+};
 use crate::lower::declarations::{Callee, KNOWN};
 use crate::lower::flow::{Flows, Shape, SiteId};
-use crate::lower::guards::is_own_resource;
 use crate::summary::Rule;
 use tainttyper_java::ir::{Call, Expr, ExprId, New, Pos};
 use tainttyper_java::typed::Meaning;
@@ -31,6 +32,7 @@ impl<'a> Walker<'a> {
         let mut invocation =
             Invocation::new(pos, style, receiver, self.operands(&call.args), self.code.type_of(id));
         invocation.written_type_args = typed.written_type_args.get(&id).map_or(&[], Vec::as_slice);
+        self.response.doubt_text(&mut self.flows, id, &mut invocation.args);
 
         let static_class = call.target.and_then(|target| self.code.type_of(target).class_name());
         let owner = static_class.or_else(|| typed.unresolved_owners.get(&id).copied());
@@ -165,8 +167,26 @@ impl<'a> Caller<'a> for Walker<'a> {
         self.guarding().fixes_host(address)
     }
 
-    fn is_own_resource(&self, address: ExprId) -> bool {
-        is_own_resource(&self.locals, address)
+    fn entry_name(&self, key: ExprId) -> Option<Name> {
+        self.locals.entry_name(key)
+    }
+
+    fn holds_location(&self, headers: ExprId) -> bool {
+        self.frameworks.holds_location(headers)
+    }
+
+    fn locality(&self, address: ExprId) -> Locality {
+        // The walk knows which of a local's values it has here.
+        let all = self.frameworks.locality(address);
+        self.locals.definition(address).map_or(all, |it| self.frameworks.locality(it).min(all))
+    }
+
+    fn is_restricted(&self, call: ExprId) -> Assurance {
+        self.frameworks.is_restricted(call)
+    }
+
+    fn is_no_page(&self, call: ExprId) -> Assurance {
+        self.frameworks.is_no_page(call)
     }
 
     fn is_download(&self) -> bool {

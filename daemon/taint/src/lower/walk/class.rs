@@ -70,10 +70,11 @@ impl Walker<'_> {
             }
             if let Some(&groups) = entry.sources.get(index).filter(|groups| !groups.is_empty()) {
                 let suppressed = suppressed_by(&method.params[index].annotations);
+                let safe = self.frameworks.guaranteed(class, id, index);
                 let mut declaration = declaration;
                 declaration.top.severity = self.frameworks.source_severity(id, index);
                 shape = self.suppressing(suppressed, |this| {
-                    filled_param(&mut this.flows, &declaration, shape, groups, param.pos)
+                    filled_param(&mut this.flows, &declaration, shape, groups, safe, param.pos)
                 });
             }
             self.locals.declare(local);

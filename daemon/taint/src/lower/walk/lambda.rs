@@ -2,6 +2,7 @@
 //! the positions of its target directly.
 
 use super::Walker;
+use crate::kind::Kinds;
 use crate::lower::calls::{Invocation, Operand, Operands, Style, invoke_target};
 use crate::lower::code::used_locals;
 use crate::lower::declarations::{Callee, Declaration, KNOWN, Traits, plain_slot};
@@ -107,7 +108,14 @@ impl Walker<'_> {
                 Some(model) => {
                     let mut declaration = declaration;
                     declaration.top.severity = model.severity;
-                    filled_param(&mut self.flows, &declaration, shape, model.source, pos)
+                    filled_param(
+                        &mut self.flows,
+                        &declaration,
+                        shape,
+                        model.source,
+                        Kinds::empty(),
+                        pos,
+                    )
                 }
                 None => shape,
             }
