@@ -35,6 +35,21 @@ fn a_role_knows_its_parameter_and_covers_overrides() {
 }
 
 #[test]
+fn another_tools_severity_is_ignored() {
+    let text = r#"package java.io;
+        @Severity("low") class File {
+            @Severity("blocker") boolean delete(@Untainted("path") @Severity(3) this);
+            boolean exists(@Untainted("path") @Severity("medium") this);
+            boolean mkdir(@Untainted("path") @org.other.Severity("low") this);
+        }"#;
+    let library = library(text);
+    let severity = |call| model(&library, call).unwrap().receiver.severity;
+    assert_eq!(severity("java.io.File#delete()"), None);
+    assert_eq!(severity("java.io.File#exists()"), Some(crate::severity::Severity::Medium));
+    assert_eq!(severity("java.io.File#mkdir()"), None);
+}
+
+#[test]
 fn a_role_in_the_wrong_place_is_named() {
     let text = "package absent;
         class Checks {
