@@ -311,6 +311,10 @@ fn inputs<'m>(
             let objects = flows.objects(contents);
             input.value = flows.join(input.value, objects);
         }
+        if input.model.is_guess() {
+            let guess = Operation::Guess(flows.slot(input.slot));
+            input.value = flows.operated(input.value, guess, Filter::ALL);
+        }
     }
     inputs
 }

@@ -4,7 +4,7 @@ use super::invocation::Invocation;
 use super::library_call::LibraryMethod;
 use super::{Assurance, Caller, Locality};
 use crate::kind::{Kinds, SourceGroups};
-use crate::lower::declarations::{Position, Traits};
+use crate::lower::declarations::{KNOWN, Position, Traits};
 use crate::lower::flow::{Bindings, Filter, Flows, Place, Put, Shape, Value};
 use crate::model::Role;
 use crate::qualifier::Qualifier;
@@ -28,14 +28,17 @@ pub(super) fn library_result(
     passed: Value,
 ) -> Shape {
     let call = &ResultOf { method, invocation, locality: locality(caller, method, invocation) };
-    let is_page_sink = method.result_model().qualifier_over(&[])
-        == Some(Qualifier::Untainted(Kinds::XSS))
-        && caller.flows().decls().form(invocation.result).1.contains(Traits::BUFFER);
-    let writer = invocation.expr().filter(|_| is_page_sink);
-    let is_no_page = writer.map_or(Assurance::None, |writer| caller.is_no_page(writer));
     // Bytes that the code has declared to be no page cannot hold a script.
     let is_response_bytes = method.role(invocation) == Some(Role::ResponseBytes);
     let is_download = is_response_bytes && caller.is_download();
+    let decls = caller.flows().decls();
+    let is_writer =
+        || invocation.result.class_name().is_some_and(|it| decls.is_subclass(it, KNOWN.writer));
+    let is_body = method.result_model().qualifier_over(&[])
+        == Some(Qualifier::Untainted(Kinds::XSS))
+        && (is_response_bytes || is_writer());
+    let body = invocation.expr().filter(|_| is_body);
+    let is_no_page = body.map_or(Assurance::None, |body| caller.is_no_page(body));
     let flows = caller.flows();
     if let Some(object) = invocation.receiver.filter(|_| method.is_constructor()) {
         return library_object(flows, call, object.shape, passed);

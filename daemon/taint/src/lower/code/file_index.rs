@@ -85,6 +85,8 @@ impl FileIndex {
                 index.read(code, method, Piece::Stmt(body.block));
             }
         }
+        index.calls_in.values_mut().for_each(|calls| calls.sort_unstable_by_key(|it| it.index()));
+        index.calls_on.values_mut().for_each(|calls| calls.sort_unstable_by_key(|it| it.index()));
         index
     }
 

@@ -151,6 +151,16 @@ impl<'a> Survey<'a> {
             .map(move |it| self.index.statements[it].0)
     }
 
+    /// Whether a statement has run wherever the local that is given this value is used.
+    pub fn precedes_uses(self, statement: ExprId, value: ExprId) -> bool {
+        let Some(&local @ Variable::Local(_)) = self.index.holders.get(&value) else {
+            return false;
+        };
+        let mut uses = self.calls_on(local).iter().chain(self.passed_to(local));
+        self.index.mentions.get(&local) == Some(&uses.clone().count())
+            && uses.all(|&it| self.before(it).any(|earlier| earlier == statement))
+    }
+
     pub fn is_unconditional(self, statement: ExprId) -> bool {
         self.index.unconditional.contains(&statement)
     }

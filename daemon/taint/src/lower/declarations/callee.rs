@@ -7,6 +7,7 @@ use crate::kind::{Kinds, SourceGroups};
 use crate::library::conventions;
 use crate::model::{ClassMarks, MethodModel, Role, ValueModel};
 use crate::qualifier::Qualifier;
+use crate::severity::Severity;
 use crate::slot::Part;
 use smallvec::SmallVec;
 use std::rc::Rc;
@@ -221,6 +222,12 @@ impl ValueModel {
             let here = self.qualifiers.iter().filter(|(at, _)| **at == path[..depth]);
             here.map(|(_, qualifier)| *qualifier).reduce(Qualifier::and)
         })
+    }
+
+    /// `@Severity("medium")` on what is neither source nor sink doubts the flows through it.
+    pub fn is_guess(&self) -> bool {
+        let is_sink = self.qualifiers.iter().any(|(_, it)| !it.safe_for().is_empty());
+        self.severity == Some(Severity::Medium) && self.source.is_empty() && !is_sink
     }
 
     pub fn is_poly(&self) -> bool {

@@ -31,7 +31,7 @@ struct Declared {
     is_sure: bool,
 }
 
-/// `None` if nothing is declared.
+/// For declarations in the order of the code. `None` if there are none.
 fn judge(all: &[Declared]) -> Option<Assurance> {
     let any = |media| all.iter().any(|it| it.media == media);
     let surely = |media| all.iter().any(|it| it.media == media && it.is_sure);
@@ -39,7 +39,9 @@ fn judge(all: &[Declared]) -> Option<Assurance> {
     Some(match all {
         [] => return None,
         _ if surely(Media::Attachment) || is_only_inert => Assurance::Full,
-        _ if surely(Media::Page) && !surely(Media::Inert) => Assurance::None,
+        _ if all.iter().rfind(|it| it.is_sure).is_some_and(|it| it.media == Media::Page) => {
+            Assurance::None
+        }
         _ if all.iter().all(|it| it.media == Media::Page) => Assurance::None,
         _ => Assurance::Partial,
     })
@@ -77,9 +79,15 @@ impl Frameworks<'_> {
         let before: Vec<_> = survey.before(place).collect();
         let mut all = Vec::new();
         for &call in survey.method_of(place).map_or(&[][..], |method| survey.calls_in(method)) {
-            let is_sure = before.contains(&call);
+            let mut declared = Vec::new();
+            self.declared_by(call, response, true, HELPER_DEPTH, &mut declared);
+            // A type may also be set between taking the writer and writing.
+            let is_sure = !declared.is_empty()
+                && (before.contains(&call) || survey.precedes_uses(call, place));
             if is_sure || !survey.is_leaving(call) {
-                self.declared_by(call, response, is_sure, HELPER_DEPTH, &mut all);
+                all.extend(
+                    declared.iter().map(|it| Declared { is_sure: is_sure && it.is_sure, ..*it }),
+                );
             }
         }
         all
