@@ -6,11 +6,12 @@ use serde::{Deserialize, Serialize};
 bitflags::bitflags! {
     /// A set of kinds: those that a value is unfit for, or those that a sink needs it to be fit for.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-    pub struct Kinds: u16 {
+    pub struct Kinds: u32 {
         const GENERAL = 1;
         const SQL = 1 << 1;
         const COMMAND = 1 << 2;
-        const PATH = 1 << 3;
+        /// A bit for each way out of a folder, because code often bars them in different places.
+        const PATH = Self::CLIMBING.bits() | Self::ROOTED.bits();
         const XSS = 1 << 4;
         const HEADER = 1 << 5;
         const LDAP = 1 << 6;
@@ -24,6 +25,12 @@ bitflags::bitflags! {
         const REGEX = 1 << 14;
         /// Not a kind of sink. An edge that has it carries objects, with what their fields hold, and not only text.
         const OBJECTS = 1 << 15;
+
+        /// The ways out of a folder by `..`, with a slash and with a backslash.
+        const CLIMBING = 1 << 3 | 1 << 29;
+        /// Those by an absolute path, with a slash and with a backslash, a drive or a scheme.
+        const ROOTED = 1 << 30 | 1 << 31;
+        const BY_SLASH = 1 << 3 | 1 << 30;
     }
 }
 
@@ -79,7 +86,8 @@ impl Kind {
 
 impl From<Kind> for Kinds {
     fn from(kind: Kind) -> Kinds {
-        Kinds::from_bits_retain(1 << kind.0)
+        let bit = Kinds::from_bits_retain(1 << kind.0);
+        if Kinds::PATH.contains(bit) { Kinds::PATH } else { bit }
     }
 }
 
@@ -100,7 +108,18 @@ impl Kinds {
     }
 
     pub fn each(self) -> impl Iterator<Item = Kind> {
-        Kind::all().filter(move |&kind| self.contains(kind.into()))
+        Kind::all().filter(move |&kind| self.intersects(kind.into()))
+    }
+
+    /// The single bits. Taint has to keep one and the same all the way from a source to a sink.
+    pub(crate) fn each_bit(self) -> impl Iterator<Item = Kinds> {
+        let bits = (0..u32::BITS).map(|bit| Kinds::from_bits_retain(1 << bit));
+        bits.filter(move |&bit| self.contains(bit))
+    }
+
+    /// Without a kind of which only a part is here.
+    pub(crate) fn whole(self) -> Kinds {
+        if self.contains(Kinds::PATH) { self } else { self - Kinds::PATH }
     }
 }
 

@@ -142,4 +142,13 @@ pub enum Role {
     OwnResource,
     /// `@GivesUnmodifiable`: nobody can add to the collection that it returns.
     GivesUnmodifiable,
+    /// `@Replaces`: it gives its first argument with each occurrence of the second replaced by the third, or
+    /// removed if there is none. The last two may be arrays.
+    Replaces,
+    /// `@ReplacesPattern`: the same for a regular expression.
+    ReplacesPattern,
+    /// `@Finds`: it is true if its first argument contains any of the others.
+    Finds,
+    /// `@RemovesParents`: it gives its first argument as a path with no `..` in it, or else `null`.
+    RemovesParents,
 }

@@ -46,10 +46,21 @@ pub enum Part {
     Inputs,
     /// What is left of this parameter's taint where the method gives this verdict on it.
     Tested(u8, bool),
+    /// The same where the parameter is then joined to the folder that the method has tested it with.
+    Contained(u8, bool),
+    /// What a method returns that looks like a helper for replacing, but is none.
+    Unreplaced,
     /// What the method throws. It only names an origin.
     Thrown,
     /// A local variable. It only names a step or a requirement.
     Local,
+}
+
+impl Part {
+    /// Whether it only tells a caller's guard what a method has let through.
+    pub fn is_witness(self) -> bool {
+        matches!(self, Part::Tested(..) | Part::Contained(..) | Part::Unreplaced)
+    }
 }
 
 impl Slot {
@@ -58,8 +69,9 @@ impl Slot {
 
     /// The method whose signature has this slot.
     pub fn method(self) -> Option<MethodId> {
-        matches!(self.part, Part::Receiver | Part::Param(_) | Part::Result | Part::Tested(..))
-            .then_some(MethodId { class: self.class, index: self.member })
+        (matches!(self.part, Part::Receiver | Part::Param(_) | Part::Result)
+            || self.part.is_witness())
+        .then_some(MethodId { class: self.class, index: self.member })
     }
 }
 
@@ -125,13 +137,15 @@ impl SlotInfo {
                 format!("argument {} of `{member}`", index as u32 + 1)
             }
             Part::Param(_) => format!("parameter `{}` of `{member}`", self.param_name),
-            Part::Result => format!("the result of `{member}`"),
+            Part::Result | Part::Unreplaced => format!("the result of `{member}`"),
             Part::Extends => return format!("a type argument of the supertype of `{class}`"),
             Part::Bound(_) | Part::Enclosing(_) => {
                 format!("type parameter `{}` of `{class}`", self.member_name)
             }
             Part::CastTo(_) => format!("an unchecked cast to `{}` in `{class}`", self.member_name),
-            Part::Inputs | Part::Tested(..) => format!("an argument of `{member}`"),
+            Part::Inputs | Part::Tested(..) | Part::Contained(..) => {
+                format!("an argument of `{member}`")
+            }
             Part::Thrown => format!("an exception from `{member}`"),
             Part::Local if self.member_name.is_empty() => "the written type".to_owned(),
             Part::Captured | Part::Local => format!("`{}`", self.member_name),

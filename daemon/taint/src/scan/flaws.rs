@@ -19,6 +19,8 @@ const MAX_ELEMENT_CHANGES: usize = 8;
 pub struct Flaw {
     pub at: At,
     pub kind: Kind,
+    /// The one of its bits that the taint has.
+    pub followed: Kinds,
     pub rule: summary::Rule,
     pub target: SlotInfo,
     pub member: (Name, Name),
@@ -43,7 +45,7 @@ impl Hit<'_> {
 }
 
 pub fn flaws(web: &Web) -> Vec<Flaw> {
-    let mut flaws = BTreeMap::<(At, Kind), Flaw>::new();
+    let mut flaws = BTreeMap::<(At, Kinds), Flaw>::new();
     for &from in &web.at_demands {
         let site = web.site(from).expect("a demand is met at a node");
         let is_late = matches!(web.context(from), Context::Call { is_late: true, .. });
@@ -61,8 +63,9 @@ pub fn flaws(web: &Web) -> Vec<Flaw> {
             let demanded =
                 if demanded.contains(Kinds::GENERAL) { Kinds::GENERAL } else { demanded };
             let violated = (web.kinds(from) & edge.kinds & demanded) - hit.place().suppressed;
-            for kind in violated.each() {
-                let mut blame = Blame::new(web, hit, kind);
+            for followed in violated.each_bit() {
+                let Some(kind) = followed.each().next() else { continue };
+                let mut blame = Blame::new(web, hit, followed);
                 if target.slot.position > 0 && blame.places() > MAX_ELEMENT_CHANGES {
                     blame = Blame::of(hit);
                 }
@@ -70,9 +73,10 @@ pub fn flaws(web: &Web) -> Vec<Flaw> {
                     blame.causes.iter().filter(|it| !it.place().suppressed.contains(kind.into()))
                 {
                     let at = At { file: cause.site.file_index, pos: cause.place().pos };
-                    let flaw = flaws.entry((at, kind)).or_insert_with(|| Flaw {
+                    let flaw = flaws.entry((at, followed)).or_insert_with(|| Flaw {
                         at,
                         kind,
+                        followed,
                         rule: cause.place().rule,
                         target,
                         member: cause.site.summary.member,
@@ -108,7 +112,7 @@ impl<'a> Blame<'a> {
         Blame { causes: vec![hit], callers: Vec::new() }
     }
 
-    fn new(web: &Web<'_, 'a>, violation: Hit<'a>, kind: Kind) -> Blame<'a> {
+    fn new(web: &Web<'_, 'a>, violation: Hit<'a>, kind: Kinds) -> Blame<'a> {
         if !violation.edge.is_back {
             return Blame::of(violation);
         }
@@ -124,7 +128,7 @@ impl<'a> Blame<'a> {
                 continue;
             }
             let strands = web.incoming.get(knot).iter();
-            for strand in strands.filter(|strand| strand.transfer.kinds().contains(kind.into())) {
+            for strand in strands.filter(|strand| strand.transfer.kinds().contains(kind)) {
                 if let Some(exit) = strand.through {
                     blame.callers.push((web.state(exit).context, strand.other));
                     pending.push(exit);
@@ -176,6 +180,11 @@ fn write_between<'a>(web: &Web<'_, 'a>, from: Knot, to: Knot) -> Option<Hit<'a>>
 }
 
 impl Flaw {
+    /// Whether the two make one finding.
+    pub fn is_at(&self, other: &Flaw) -> bool {
+        (self.at, self.kind) == (other.at, other.kind)
+    }
+
     /// Whether what this argument brings into a context can be to blame.
     pub fn counts(&self, context: ContextId, argument: Knot) -> bool {
         self.callers.get(&context).is_none_or(|callers| callers.contains(&argument))

@@ -8,7 +8,6 @@ use super::supply::{Supplies, Supply};
 use super::trace::{self, Way};
 use super::web::{Site, Web};
 use crate::finding::{At, Origin};
-use crate::kind::Kinds;
 use crate::severity::Severity;
 use crate::slot::SlotInfo;
 use rustc_hash::FxHashMap;
@@ -61,6 +60,14 @@ pub fn origins(web: &Web, flaws: &[Flaw], supplies: &Supplies) -> Vec<Origins> {
             }
         }
     }
+    // A kind with several bits has a flaw for each, and mostly the same origins for all.
+    for later in (1..flaws.len()).rev() {
+        let is_same = |&earlier: &usize| flaws[earlier].is_at(&flaws[later]);
+        let (before, own) = starts.split_at_mut(later);
+        for earlier in (0..later).rev().take_while(is_same).map(|index| &before[index]) {
+            own[0].retain(|key, start| earlier.get(key).is_none_or(|it| start.cost.doubt < it.cost.doubt));
+        }
+    }
     let mut search = Search::new(web);
     let ranked = |(flaw, starts)| Tracer { web, flaw, supplies, search: &mut search }.rank(starts);
     flaws.iter().zip(starts).map(ranked).collect()
@@ -73,7 +80,7 @@ fn starts_at<'s>(
     departure: Stop,
     onwards: Cost,
 ) -> impl Iterator<Item = Start<'s>> {
-    let counted = supplies.of(web, flaw.kind).iter().filter(|supply| !flaw.ignores(supply.group));
+    let counted = supplies.of(web, flaw.followed).iter().filter(|supply| !flaw.ignores(supply.group));
     counted.filter_map(move |supply| {
         Some(Start { departure, supply, cost: supply.cost(departure)?.then(onwards) })
     })
@@ -106,7 +113,7 @@ impl<'t> Tracer<'t, '_> {
                 let mut way: Way = start.supply.way_to(start.departure);
                 way.pop();
                 way.extend(self.search.way(start.departure));
-                traced.origin.trace = trace::steps(self.web, self.flaw.kind.into(), &way);
+                traced.origin.trace = trace::steps(self.web, self.flaw.followed, &way);
                 ranked.push(traced);
             }
         }
@@ -125,7 +132,7 @@ impl<'t> Tracer<'t, '_> {
         is_wanted: impl Fn(&Key) -> bool,
     ) -> Vec<(Key, Start<'t>)> {
         let Tracer { web, flaw, supplies, .. } = *self;
-        let (kind, mut best) = (Kinds::from(flaw.kind), Vec::<(Key, Start)>::new());
+        let (kind, mut best) = (flaw.followed, Vec::<(Key, Start)>::new());
         if count == 0 {
             return best;
         }

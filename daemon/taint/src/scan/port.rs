@@ -36,6 +36,9 @@ impl Port {
             Part::Thrown => (16, 0),
             Part::Local => (17, 0),
             Part::Outer => (18, 0),
+            Part::Contained(index, false) => (19, index),
+            Part::Contained(index, true) => (20, index),
+            Part::Unreplaced => (21, 0),
         };
         Port(variant << 24 | (index as u32) << 16 | position as u32)
     }

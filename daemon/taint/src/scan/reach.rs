@@ -93,9 +93,9 @@ impl<'f> Batch<'f> {
     fn new(flaws: &'f [Flaw]) -> Batch<'f> {
         let mut by_kind = Vec::<(Kinds, Flaws)>::new();
         for (bit, flaw) in flaws.iter().enumerate() {
-            match by_kind.iter_mut().find(|(kind, _)| *kind == flaw.kind.into()) {
+            match by_kind.iter_mut().find(|(kind, _)| *kind == flaw.followed) {
                 Some((_, known)) => *known |= 1 << bit,
-                None => by_kind.push((flaw.kind.into(), 1 << bit)),
+                None => by_kind.push((flaw.followed, 1 << bit)),
             }
         }
         Batch { flaws, by_kind, has_helpers: flaws.iter().any(|flaw| !flaw.callers.is_empty()) }

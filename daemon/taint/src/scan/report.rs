@@ -16,10 +16,23 @@ pub struct Flows {
 
 pub fn flows(web: &Web) -> Vec<Flows> {
     let (flaws, supplies) = (flaws(web), Supplies::new());
-    let batches = flaws.par_chunks(BATCH).flat_map_iter(|batch| origins(web, batch, &supplies));
-    let all: Vec<_> = batches.collect();
+    let found = batches(&flaws).into_par_iter().flat_map_iter(|batch| origins(web, batch, &supplies));
+    let all: Vec<_> = found.collect();
     let flows = flaws.into_iter().zip(all).map(|(flaw, origins)| Flows { flaw, origins });
     flows.filter(|flows| !flows.origins.is_empty()).collect()
+}
+
+/// The flaws of one finding stay together.
+fn batches(flaws: &[Flaw]) -> Vec<&[Flaw]> {
+    let (mut batches, mut rest, mut length) = (Vec::new(), flaws, 0);
+    for finding in flaws.chunk_by(Flaw::is_at) {
+        if length + finding.len() > BATCH {
+            batches.extend(rest.split_off(..std::mem::take(&mut length)));
+        }
+        length += finding.len();
+    }
+    batches.push(rest);
+    batches
 }
 
 /// Joins the flows that several webs have to one place.

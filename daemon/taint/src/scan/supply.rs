@@ -3,7 +3,7 @@
 use super::search::{Cost, NEEDS, Need, Search, Stop};
 use super::trace::Way;
 use super::web::{Knot, Site, Web};
-use crate::kind::{Kind, SourceGroups};
+use crate::kind::{Kinds, SourceGroups};
 use crate::severity::Severity;
 use crate::slot::SlotInfo;
 use std::collections::BTreeMap;
@@ -17,7 +17,7 @@ pub struct Supply {
 
 /// What all the flaws of a web share, each part worked out when it is first needed.
 pub struct Supplies {
-    by_kind: BTreeMap<Kind, OnceLock<Vec<Supply>>>,
+    by_kind: BTreeMap<Kinds, OnceLock<Vec<Supply>>>,
     distances: [OnceLock<Vec<u32>>; 2],
 }
 
@@ -26,11 +26,11 @@ pub const UNREACHED: u32 = u32::MAX;
 
 impl Supplies {
     pub fn new() -> Supplies {
-        let by_kind = Kind::all().map(|kind| (kind, OnceLock::new())).collect();
+        let by_kind = Kinds::NAMED.each_bit().map(|kind| (kind, OnceLock::new())).collect();
         Supplies { by_kind, distances: Default::default() }
     }
 
-    pub fn of(&self, web: &Web, kind: Kind) -> &[Supply] {
+    pub fn of(&self, web: &Web, kind: Kinds) -> &[Supply] {
         self.by_kind[&kind].get_or_init(|| {
             let mut groups: Vec<_> = web.seeds.iter().map(|(_, seed)| seed.group).collect();
             groups.sort_by_key(SourceGroups::bits);
@@ -70,12 +70,12 @@ impl Supplies {
 }
 
 impl Supply {
-    fn new(web: &Web, kind: Kind, group: SourceGroups) -> Supply {
+    fn new(web: &Web, kind: Kinds, group: SourceGroups) -> Supply {
         let mut search = Search::new(web);
         for &(knot, seed) in web.seeds.iter().filter(|(_, seed)| seed.group == group) {
             let cost = Cost { doubt: Severity::High as u8 - seed.severity as u8, steps: 0 };
             let has = |need: &Need| match need {
-                Need::Kind => seed.link.kinds.contains(kind.into()),
+                Need::Kind => seed.link.kinds.contains(kind),
                 Need::Text => seed.link.kinds.is_text(),
             };
             NEEDS.into_iter().filter(has).for_each(|need| search.start(Stop { knot, need }, cost));
@@ -83,7 +83,7 @@ impl Supply {
         while let Some(from) = search.next() {
             for strand in web.outgoing.get(from.0.knot).iter().filter(|it| web.is_rising(it.other))
             {
-                search.go_on(web, kind.into(), from, strand);
+                search.go_on(web, kind, from, strand);
             }
         }
         Supply { group, search }

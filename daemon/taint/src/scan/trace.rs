@@ -105,9 +105,7 @@ pub fn is_shown(site: Site) -> bool {
         _ if site.summary.bridge.is_some() => false,
         NodeKind::Join | NodeKind::Decoded => false,
         NodeKind::Read(slot) | NodeKind::Change(slot) if part(slot) == Part::Receiver => false,
-        NodeKind::Outcome { slot, .. } | NodeKind::Write(slot) => {
-            !matches!(part(slot), Part::Tested(..))
-        }
+        NodeKind::Outcome { slot, .. } | NodeKind::Write(slot) => !part(slot).is_witness(),
         NodeKind::Guarded { .. } => false,
         NodeKind::Object(operation) => match operation {
             Operation::Store { .. } => true,

@@ -203,6 +203,7 @@ impl<'a> Lowering<'a> {
             Role::SetsHeader(_) => Role::SetsHeader(index),
             Role::Asserts(_) => Role::Asserts(index),
             Role::ResponseBytes | Role::OwnResource | Role::GivesUnmodifiable => role,
+            Role::Replaces | Role::ReplacesPattern | Role::Finds | Role::RemovesParents => role,
         }
     }
 

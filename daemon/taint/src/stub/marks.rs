@@ -67,7 +67,7 @@ const MARKS: [(&str, Mark); 30] = [
 
 /// Other tools have annotations within a letter of these, such as `@Inject` and `@SetHeader`, so only an import
 /// shows that such a name is a slip.
-const ROLES: [(&str, Mark); 15] = [
+const ROLES: [(&str, Mark); 19] = [
     ("EntryName", Mark::Value(ValueMarks::ENTRY_NAME)),
     ("SetsContentType", Mark::ParamRole(Role::SetsContentType(0, None))),
     ("SetsHeader", Mark::ParamRole(Role::SetsHeader(0))),
@@ -75,6 +75,10 @@ const ROLES: [(&str, Mark); 15] = [
     ("ResponseBytes", Mark::MethodRole(Role::ResponseBytes)),
     ("OwnResource", Mark::MethodRole(Role::OwnResource)),
     ("GivesUnmodifiable", Mark::MethodRole(Role::GivesUnmodifiable)),
+    ("Replaces", Mark::MethodRole(Role::Replaces)),
+    ("ReplacesPattern", Mark::MethodRole(Role::ReplacesPattern)),
+    ("Finds", Mark::MethodRole(Role::Finds)),
+    ("RemovesParents", Mark::MethodRole(Role::RemovesParents)),
     ("Injects", Mark::Class(ClassMarks::INJECTS)),
     ("WrapsBody", Mark::Class(ClassMarks::WRAPS_BODY)),
     ("FunctionLike", Mark::Class(ClassMarks::FUNCTION_LIKE)),

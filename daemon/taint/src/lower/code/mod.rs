@@ -2,7 +2,10 @@
 //!
 //! It only reads, and knows nothing of taint or of the path that the walk is on.
 
+mod character_loop;
 mod file_index;
+mod refusal;
+mod replacer;
 mod survey;
 mod used_locals;
 
@@ -12,11 +15,14 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use std::sync::Arc;
 use tainttyper_java::Name;
-use tainttyper_java::info::{ClassInfo, FieldId};
-use tainttyper_java::ir::{Expr, ExprId, FileIr, Initializer, LocalId};
+use tainttyper_java::info::{ClassInfo, FieldId, MethodId};
+use tainttyper_java::ir::{
+    Expr, ExprId, FileIr, Initializer, LocalId, MethodBody, Modifiers, Stmt, StmtId,
+};
 use tainttyper_java::typed::{Meaning, TypedBodies};
 use tainttyper_java::types::Type;
 
+pub use character_loop::CharacterLoop;
 pub use file_index::{FileIndex, Variable};
 pub use survey::Survey;
 pub use used_locals::{Piece, assigned_by, used_locals};
@@ -58,6 +64,74 @@ impl<'a> Code<'a> {
 
     pub fn is_function(&self, expr: ExprId) -> bool {
         matches!(self.syntax(expr), Expr::Lambda { .. } | Expr::MethodRef { .. })
+    }
+
+    pub fn is_string(&self, expr: ExprId) -> bool {
+        self.type_of(expr).class_name() == Some(KNOWN.string)
+    }
+
+    /// What stands before the dot, if this is a call of that name with so many arguments.
+    pub fn receiver_of(&self, expr: ExprId, name: &str, args: usize) -> Option<ExprId> {
+        match self.syntax(expr) {
+            Expr::Call(call) if call.name == name && call.args.len() == args => call.target,
+            _ => None,
+        }
+    }
+
+    pub fn arguments(&self, expr: ExprId) -> &'a [ExprId] {
+        match self.syntax(expr) {
+            Expr::Call(call) => &call.args,
+            Expr::New(new) => &new.args,
+            _ => &[],
+        }
+    }
+
+    /// Whether it calls a method of a class whose name begins so.
+    pub fn is_call_of(&self, expr: ExprId, prefix: &str) -> bool {
+        matches!(self.meaning(expr), Meaning::Call(call) if call.method.class.starts_with(prefix))
+    }
+
+    /// Those of a block, or else the one.
+    pub fn statements<'s>(&self, stmt: &'s StmtId) -> &'s [StmtId]
+    where
+        'a: 's,
+    {
+        match &self.ir.bodies[*stmt] {
+            Stmt::Block(block) => block,
+            _ => std::slice::from_ref(stmt),
+        }
+    }
+
+    fn exprs_within(&self, whole: Piece) -> impl Iterator<Item = ExprId> {
+        used_locals::pieces(&self.ir.bodies, whole).filter_map(|piece| match piece {
+            Piece::Expr(expr) => Some(expr),
+            Piece::Stmt(_) => None,
+        })
+    }
+
+    fn stmts_within(&self, whole: StmtId) -> impl Iterator<Item = &Stmt> {
+        used_locals::pieces(&self.ir.bodies, Piece::Stmt(whole)).filter_map(|piece| match piece {
+            Piece::Stmt(stmt) => Some(&self.ir.bodies[stmt]),
+            Piece::Expr(_) => None,
+        })
+    }
+
+    /// The initializer of the final field that an expression names, if that is in this file.
+    pub fn final_value(&self, expr: ExprId) -> Option<ExprId> {
+        let (id, class) = self.named_field(expr)?;
+        let field = &class.fields[usize::from(id.index)];
+        (field.has_initializer && field.modifiers.contains(Modifiers::FINAL)).then_some(())?;
+        let (class, _) = self.ir.classes().find(|(_, decl)| decl.name == id.class)?;
+        self.ir.code(class).initializers.iter().find_map(|initializer| match *initializer {
+            Initializer::Field { field, value } if field == u32::from(id.index) => Some(value),
+            _ => None,
+        })
+    }
+
+    /// That of a method of this file.
+    pub fn body_of(&self, method: MethodId) -> Option<&'a MethodBody> {
+        let (class, _) = self.ir.classes().find(|(_, decl)| decl.name == method.class)?;
+        self.ir.code(class).methods.get(usize::from(method.index))?.as_ref()
     }
 
     /// The declaration of a field that an expression names.

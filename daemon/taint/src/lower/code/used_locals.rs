@@ -47,6 +47,19 @@ pub fn used_locals(
     used
 }
 
+/// A piece of code and all within it, apart from local classes.
+pub(super) fn pieces(bodies: &Bodies, whole: Piece) -> impl Iterator<Item = Piece> {
+    let mut pending = vec![whole];
+    std::iter::from_fn(move || {
+        let piece = pending.pop()?;
+        match piece {
+            Piece::Stmt(stmt) => push_stmt_parts(&bodies[stmt], &mut pending),
+            Piece::Expr(expr) => push_expr_parts(&bodies[expr], &mut pending),
+        }
+        Some(piece)
+    })
+}
+
 /// The variable that an expression itself assigns to.
 pub fn assigned_by(expr: &Expr) -> Option<ExprId> {
     use UnaryOp::{PostDecrement, PostIncrement, PreDecrement, PreIncrement};

@@ -30,7 +30,10 @@ pub use fields::follows_initializer;
 pub use known::{FORWARD_VIEW, KNOWN, REDIRECT_VIEW};
 pub use slots::{Declaration, Position, has_qualifier, plain_slot};
 pub use traits::Traits;
-pub use words::{asserts, first_word, is_mutator, is_query, reads_objects};
+pub use words::{
+    approves, asks_for_presence, asserts, first_word, is_mutator, is_query, judges, looks_up,
+    objects, reads_objects, speaks_of_failure, writes_notes,
+};
 
 pub struct ClassFacts {
     pub info: Option<Arc<ClassInfo>>,

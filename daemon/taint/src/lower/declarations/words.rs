@@ -39,3 +39,83 @@ pub fn reads_objects(name: &str) -> bool {
 pub fn asserts(name: &str) -> bool {
     matches!(first_word(name), "assert" | "check" | "ensure" | "require" | "validate" | "verify")
 }
+
+/// Whether a method's name says that it throws if something is amiss.
+pub fn objects(name: &str) -> bool {
+    let words = [
+        "confine", "deny", "fail", "forbid", "guard", "must", "prevent", "protect", "refuse",
+        "reject", "throw",
+    ];
+    words.contains(&first_word(name))
+}
+
+/// Whether a boolean method's name asks about its arguments, and does not report how some work went.
+pub fn judges(name: &str) -> bool {
+    let words = [
+        "accept", "accepts", "allow", "allowed", "allows", "contains", "ends", "exists", "has",
+        "in", "is", "looks", "match", "matches", "safe", "starts", "test", "valid",
+    ];
+    words.contains(&first_word(name)) || asserts(name)
+}
+
+/// Whether a test is only for `null`, emptiness, a length, or a file being there.
+pub fn asks_for_presence(name: &str) -> bool {
+    has_word(name, &["blank", "empty", "length", "null", "present", "size", "text"])
+        || (has_word(name, &["exist", "exists"])
+            && has_word(name, &["dir", "directory", "file", "path"]))
+        || matches!(name, "exists" | "isDirectory" | "isExist" | "isFile")
+}
+
+/// The result by which a test says, going by its name, that all is well.
+pub fn approves(name: &str) -> Option<bool> {
+    let is_bad = has_word(name, &["illegal", "invalid", "unsafe"]);
+    (is_bad || has_word(name, &["allowed", "legal", "safe", "valid"]))
+        .then(|| is_bad == has_word(name, &["not"]))
+}
+
+pub fn looks_up(name: &str) -> bool {
+    matches!(first_word(name), "fetch" | "find" | "get" | "load" | "lookup" | "query" | "select")
+}
+
+pub fn speaks_of_failure(name: &str) -> bool {
+    let words = [
+        "bad",
+        "denied",
+        "deny",
+        "error",
+        "errors",
+        "fail",
+        "failed",
+        "failure",
+        "forbidden",
+        "illegal",
+        "invalid",
+        "reject",
+        "rejected",
+    ];
+    has_word(name, &words) || (has_word(name, &["not"]) && has_word(name, &["found"]))
+}
+
+/// Whether a method's name is that of logging or printing.
+pub fn writes_notes(name: &str) -> bool {
+    let words = [
+        "debug", "error", "fine", "info", "log", "print", "printf", "println", "severe", "trace",
+        "warn", "warning",
+    ];
+    words.contains(&first_word(name))
+}
+
+/// Whether a name in camel case or with underscores has one of these words.
+fn has_word(name: &str, words: &[&str]) -> bool {
+    let bytes = name.as_bytes();
+    let starts_word = |at: usize| {
+        at == bytes.len()
+            || bytes[at] == b'_'
+            || (bytes[at].is_ascii_uppercase() && !bytes[at - 1].is_ascii_uppercase())
+    };
+    let mut start = 0;
+    (1..=bytes.len()).filter(|&at| starts_word(at)).any(|end| {
+        let word = name[std::mem::replace(&mut start, end)..end].trim_start_matches('_');
+        words.iter().any(|known| known.eq_ignore_ascii_case(word))
+    })
+}

@@ -1,6 +1,6 @@
 //! The tests that are guards: equality, membership, and what stubs declare.
 
-use super::{Guard, Guarding, regex};
+use super::{Guard, Guarding};
 use crate::kind::Kinds;
 use crate::lower::calls::{Invocation, Operand};
 use crate::lower::declarations::{KNOWN, Traits};
@@ -13,6 +13,7 @@ use tainttyper_java::types::{Primitive, Type};
 
 impl<'a> Guarding<'a, '_> {
     pub fn note_comparison(&mut self, test: ExprId, op: BinaryOp, sides: [(Shape, ExprId); 2]) {
+        self.note_character_comparison(test, op, sides.map(|(_, expr)| expr));
         // Comparing two variable numbers is too common, and too seldom a guard, to be worth the nodes.
         let is_telling = |(shape, _): &(Shape, ExprId)| {
             shape.place == Place::CLEAN || shape.class == KNOWN.string
@@ -23,16 +24,12 @@ impl<'a> Guarding<'a, '_> {
     }
 
     fn add_equality(&mut self, test: ExprId, sides: [(Shape, ExprId); 2], when: bool) {
-        for (tested, (other, other_expr)) in [(sides[0].1, sides[1]), (sides[1].1, sides[0])] {
-            let kinds = match other.is(Traits::CHARS) {
-                true => self
-                    .locals
-                    .constant_string(other_expr)
-                    .map(|text| regex::safe_with(regex::Characters::of(&text)))
-                    .unwrap_or_default(),
-                false => Kinds::all(),
-            };
-            if let Some(guard) = self.guard(tested, None, kinds, when) {
+        for (tested, other) in [(sides[0].1, sides[1].0), (sides[1].1, sides[0].0)] {
+            // Whoever picks among `<`, `b` and `>` can spell with them.
+            if other.is(Traits::CHARS) {
+                continue;
+            }
+            if let Some(guard) = self.guard(tested, None, Kinds::all(), when) {
                 let witness = self.flows.contents(other);
                 self.add_guard(test, Some(Guard { witness, ..guard }));
             }
@@ -41,6 +38,10 @@ impl<'a> Guarding<'a, '_> {
 
     /// Notes what a library call, which has just been lowered, shows about its operands.
     pub fn note_guards(&mut self, id: ExprId, call: &'a Call, invocation: &Invocation) {
+        self.note_named_test(id, call);
+        if matches!(invocation.result, Type::Primitive(Primitive::Boolean) | Type::Unknown) {
+            self.note_text_test(id, call, self.code.role(id));
+        }
         let owner = call.target.and_then(|target| self.code.type_of(target).class_name());
         let callee = match self.code.meaning(id) {
             Meaning::Call(resolved) => self.decls.callee(owner, resolved.method),
@@ -69,6 +70,7 @@ impl<'a> Guarding<'a, '_> {
             && let Some(&test) = call.args.get(param)
         {
             self.apply(&self.guards_of(test), true);
+            self.doubt_tested(test, true);
         } else if is_test {
             let operands: SmallVec<[Operand; 3]> =
                 receiver.iter().chain(&invocation.args).copied().collect();
@@ -96,6 +98,10 @@ impl<'a> Guarding<'a, '_> {
                     [(first.shape, first_expr), (second.shape, second_expr)],
                     true,
                 );
+                if call.name != "equalsIgnoreCase" {
+                    self.note_same_file(id, first_expr, second);
+                    self.note_same_file(id, second_expr, first);
+                }
             }
             name @ ("contains" | "containsKey" | "containsValue") => {
                 let Some(members) = self.members(first.shape, name) else { return };
@@ -106,14 +112,7 @@ impl<'a> Guarding<'a, '_> {
             name @ ("anyMatch" | "noneMatch") => {
                 self.note_search(id, first.shape, second_expr, name == "anyMatch")
             }
-            "startsWith"
-                if first.shape.class == KNOWN.path || self.ends_with_separator(second_expr) =>
-            {
-                let witness = self.flows.contents(second.shape);
-                for tested in self.normalized_locals(first_expr) {
-                    self.add_guard_on(id, tested, witness, Kinds::PATH, true);
-                }
-            }
+            "startsWith" => self.note_prefix(id, first, second),
             _ => {}
         }
     }

@@ -4,24 +4,31 @@
 
 mod access_path;
 mod address;
+mod characters;
 mod comparison;
+mod facts;
+mod joining;
 mod path_guard;
 mod predicate;
 mod regex;
+mod replacement;
 mod text_guard;
+mod unknown_test;
 mod validator;
 
 use crate::kind::Kinds;
 use crate::lower::code::Code;
-use crate::lower::declarations::{Declarations, KNOWN, Traits};
-use crate::lower::flow::{Filter, Flows, Place, Value};
-use crate::lower::locals::{Binding, BindingId, Locals};
-use crate::summary::{Mode, NodeKind};
+use crate::lower::declarations::{Declarations, Traits};
+use crate::lower::flow::{Flows, Place, Value};
+use crate::lower::locals::{Binding, BindingId, Locals, TextFacts};
+use crate::summary::{Mode, NodeId};
 use access_path::Root;
+use joining::Joining;
+use path_guard::Containment;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 use tainttyper_java::ir::{BinaryOp, Expr, ExprId, LocalId, UnaryOp};
-use validator::TestedParams;
+use validator::Reports;
 
 pub use regex::safe_if_matched_before_decoding;
 
@@ -29,7 +36,8 @@ pub use regex::safe_if_matched_before_decoding;
 pub enum Subject {
     /// With the assignment that gave it its value. The guard lapses with the next.
     Local(LocalId, BindingId),
-    Path(ExprId, Root),
+    /// With the time of the test, since which the locals in it have to be unchanged.
+    Path(ExprId, Root, BindingId),
 }
 
 /// For these kinds, the subject is no more tainted than the witness.
@@ -39,12 +47,41 @@ pub struct Guard {
     pub witness: Value,
     pub kinds: Kinds,
     pub mode: Mode,
+    pub shows: TextFacts,
+    /// What it shows takes no taint away by itself.
+    pub is_latent: bool,
+    /// The kinds for which the test may or may not be enough.
+    pub doubted: Kinds,
     /// The result of the test for which it holds.
     pub when: bool,
 }
 
-/// Each is compared with every later expression.
-const MAX_GUARDED_PATHS: usize = 8;
+impl Guard {
+    /// One that shows nothing yet.
+    fn on(subject: Subject, when: bool) -> Guard {
+        let (witness, kinds, shows, is_latent, doubted) = Default::default();
+        Guard { subject, witness, kinds, mode: Mode::all(), shows, is_latent, doubted, when }
+    }
+
+    fn for_scan(self) -> Guard {
+        Guard { mode: Mode::SCAN, ..self }
+    }
+
+    fn only_shows(&self) -> bool {
+        self.kinds.is_empty() && self.doubted.is_empty() && !self.is_latent
+    }
+
+    /// What is left of it where another path, on which these guards hold, runs into its own.
+    pub fn shared_with(self, others: &[Guard]) -> Option<Guard> {
+        let is_alike = |other: &&Guard| other.subject == self.subject && other.only_shows();
+        match others.iter().find(is_alike) {
+            Some(other) if self.only_shows() => {
+                Some(Guard { shows: self.shows.or(other.shows), ..self })
+            }
+            _ => others.contains(&self).then_some(self),
+        }
+    }
+}
 
 #[derive(Default)]
 pub struct Guards {
@@ -58,7 +95,18 @@ pub struct Guards {
     fixed_hosts: FxHashSet<ExprId>,
     /// Those that hold on the current path and are not about a local.
     on_paths: Vec<Guard>,
-    tested: TestedParams,
+    /// What is known of the texts that calls and operators have made.
+    texts: FxHashMap<ExprId, TextFacts>,
+    /// What a call of the sources returns, unless it is a helper for replacing.
+    of_replacers: FxHashMap<ExprId, NodeId>,
+    /// Builders, each with the text that a loop has escaped into it, and the time of that.
+    lengthened_copies: Vec<(LocalId, LocalId, BindingId)>,
+    /// By the expression that joins a name to a folder.
+    joinings: FxHashMap<ExprId, Joining>,
+    joined_locals: Vec<(LocalId, BindingId, Joining)>,
+    /// By their bits in [`TextFacts::containments`].
+    containments: Vec<Containment>,
+    reports: Reports,
 }
 
 /// The guards at work on the locals and flows of a method.
@@ -135,11 +183,10 @@ impl Guarding<'_, '_> {
                 Subject::Local(local, assignment)
                     if self.locals.assignment_of(local) == Some(assignment) =>
                 {
-                    self.narrow_local(local, guard)
+                    self.narrow_local(local, guard);
+                    self.narrow_joined_locals(local);
                 }
-                Subject::Path(..) if self.guards.on_paths.len() < MAX_GUARDED_PATHS => {
-                    self.guards.on_paths.push(*guard)
-                }
+                Subject::Path(tested, ..) => self.guard_path(tested, *guard),
                 _ => {}
             }
         }
@@ -154,41 +201,64 @@ impl Guarding<'_, '_> {
 
     fn narrow_local(&mut self, local: LocalId, guard: &Guard) {
         let Some(binding) = self.locals.binding(local).cloned() else { return };
-        let value = self.flows.read(binding.shape.place);
-        let shape = binding.shape.at(Place::Value(self.narrowed(value, guard)));
-        self.locals.bind(local, Binding { shape, ..binding });
-    }
-
-    fn narrowed(&mut self, value: Value, &Guard { witness, kinds, mode, .. }: &Guard) -> Value {
-        let mut narrowed = witness.and_then(|witness| {
-            self.flows.through(
-                value,
-                NodeKind::Guarded { witness },
-                self.flows.pos(),
-                Filter { kinds, mode },
-            )
-        });
-        for untested in [Filter::of(!kinds), Filter { kinds, mode: !mode }] {
-            let untested = self.flows.filtered(value, untested);
-            narrowed = self.flows.join(narrowed, untested);
+        let (mut shape, facts) = (binding.shape, binding.facts.and(guard.shows));
+        if !guard.only_shows() || facts != binding.facts {
+            let value = self.flows.read(shape.place);
+            let left = self.guarded(value, binding.facts, guard);
+            if left != value {
+                shape = shape.at(Place::Value(left));
+            }
+            self.locals.bind(local, Binding { shape, facts, ..binding });
         }
-        narrowed
     }
 
-    /// A guard for what an expression tests, in any letter case.
-    fn guard(
-        &mut self,
-        mut tested: ExprId,
-        witness: Value,
-        kinds: Kinds,
-        when: bool,
-    ) -> Option<Guard> {
+    /// What a guard leaves of the taint of a value with these facts.
+    fn guarded(&mut self, value: Value, facts: TextFacts, guard: &Guard) -> Value {
+        let mut left = self.narrowed(value, guard.witness, guard.kinds, guard.mode);
+        if !guard.is_latent {
+            left = self.limited(left, facts, facts.and(guard.shows));
+        }
+        self.doubted(left, guard.doubted)
+    }
+
+    fn narrowed(&mut self, value: Value, witness: Value, kinds: Kinds, mode: Mode) -> Value {
+        if kinds.is_empty() {
+            return value;
+        }
+        let witnessed = self.witnessed(value, witness, kinds, mode);
+        let untested = self.cleaned(value, kinds, mode);
+        self.flows.join(witnessed, untested)
+    }
+
+    /// A guard for what an expression tests, unless that is clean anyway.
+    fn guard(&mut self, tested: ExprId, witness: Value, kinds: Kinds, when: bool) -> Option<Guard> {
+        let subject = self.subject(tested).filter(|&subject| match subject {
+            Subject::Local(local, _) => {
+                self.locals.binding(local).is_some_and(|it| it.shape.place != Place::CLEAN)
+            }
+            Subject::Path(..) => true,
+        })?;
+        Some(Guard { witness, kinds, ..Guard::on(subject, when) })
+    }
+
+    fn showing(&mut self, tested: ExprId, shows: TextFacts, when: bool) -> Option<Guard> {
+        (shows != TextFacts::default()).then_some(())?;
+        Some(Guard { shows, ..Guard::on(self.subject(tested)?, when) })
+    }
+
+    fn add_showing(&mut self, test: ExprId, tested: ExprId, shows: TextFacts, when: bool) {
+        let guard = self.showing(tested, shows, when);
+        self.add_guard(test, guard);
+    }
+
+    /// What an expression tests, in any letter case.
+    fn subject(&mut self, mut tested: ExprId) -> Option<Subject> {
         loop {
             tested = match self.code.syntax(tested) {
                 Expr::Assign { op: None, target, .. } => *target,
                 Expr::Call(call)
                     if matches!(call.name.as_str(), "toLowerCase" | "toUpperCase")
-                        && self.code.type_of(call.target?).class_name() == Some(KNOWN.string) =>
+                        && self.code.is_string(call.target?) =>
                 {
                     call.target?
                 }
@@ -196,18 +266,16 @@ impl Guarding<'_, '_> {
             };
         }
         // An object that can change may be tainted again after the test.
-        let subject = if let Some(local) = self.code.local_of(tested) {
-            let shape = self.locals.binding(local)?.shape;
-            let can_be_cleaned =
-                shape.is(Traits::IMMUTABLE | Traits::OPAQUE) && shape.place != Place::CLEAN;
-            Subject::Local(local, self.locals.assignment_of(local).filter(|_| can_be_cleaned)?)
-        } else {
-            let traits = self.decls.form(self.code.type_of(tested)).1;
-            let can_be_cleaned = traits.contains(Traits::IMMUTABLE)
-                && !traits.intersects(Traits::HARMLESS | Traits::NULL);
-            Subject::Path(tested, can_be_cleaned.then(|| self.root_of(tested))??)
-        };
-        Some(Guard { subject, witness, kinds, mode: Mode::all(), when })
+        if let Some(local) = self.code.local_of(tested) {
+            let binding = self.locals.binding(local)?;
+            let can_be_cleaned = binding.shape.is(Traits::IMMUTABLE | Traits::OPAQUE);
+            return Some(Subject::Local(local, binding.assignment.filter(|_| can_be_cleaned)?));
+        }
+        let traits = self.decls.form(self.code.type_of(tested)).1;
+        let can_be_cleaned = traits.contains(Traits::IMMUTABLE)
+            && !traits.intersects(Traits::HARMLESS | Traits::NULL);
+        let root = can_be_cleaned.then(|| self.root_of(tested))??;
+        Some(Subject::Path(tested, root, self.locals.now()))
     }
 
     fn add_guard(&mut self, test: ExprId, guard: Option<Guard>) {

@@ -5,7 +5,7 @@ use super::{Guard, Guarding, Subject};
 use crate::kind::Kinds;
 use crate::lower::declarations::{KNOWN, Traits};
 use crate::lower::flow::Shape;
-use crate::summary::Mode;
+use crate::lower::locals::TextFacts;
 use smallvec::smallvec;
 use tainttyper_java::Name;
 use tainttyper_java::ir::{Call, Expr, ExprId, LambdaBody, LocalId};
@@ -31,9 +31,8 @@ impl Guarding<'_, '_> {
             if is_equality { Some(receiver) } else { self.members(receiver, &name) }
         {
             let (subject, witness) =
-                (Subject::Path(reference, Root::Own), self.flows.contents(members));
-            let guard =
-                Guard { subject, witness, kinds: Kinds::all(), mode: Mode::all(), when: true };
+                (Subject::Path(reference, Root::Own, 0), self.flows.contents(members));
+            let guard = Guard { witness, kinds: Kinds::all(), ..Guard::on(subject, true) };
             self.guards.of_predicates.insert(reference, smallvec![guard]);
         }
     }
@@ -53,7 +52,9 @@ impl Guarding<'_, '_> {
             return result;
         };
         let all = self.flows.read(element.place);
-        let passed = guards.iter().fold(all, |value, guard| self.narrowed(value, guard));
+        let passed = guards
+            .iter()
+            .fold(all, |value, guard| self.guarded(value, TextFacts::default(), guard));
         let element = element.at(self.flows.cell(passed));
         self.flows.with_args(result, &[element])
     }

@@ -1,36 +1,17 @@
 //! Which characters a regular expression admits or removes, and which kinds of sink can do no harm with those.
 
 use crate::kind::Kinds;
+use crate::lower::locals::Characters;
 use regex_syntax::hir::{Class, Hir, HirKind};
-
-bitflags::bitflags! {
-    /// A set of ASCII characters. No other character has a meaning in the syntax of a sink.
-    #[derive(Clone, Copy, Debug, PartialEq)]
-    pub struct Characters: u128 {
-        const _ = !0;
-    }
-}
-
-impl Characters {
-    pub const NONE: Characters = Characters::empty();
-
-    pub fn of(text: &str) -> Characters {
-        Characters::among(text.chars())
-    }
-
-    fn among(characters: impl Iterator<Item = char>) -> Characters {
-        characters
-            .filter(char::is_ascii)
-            .map(|c| Characters::from_bits_retain(1 << c as u32))
-            .collect()
-    }
-}
+use std::sync::LazyLock;
 
 /// The kinds that text made only of these characters is safe for.
-pub fn safe_with(possible: Characters) -> Kinds {
+fn safe_with(possible: Characters) -> Kinds {
+    static HARMLESS: LazyLock<Characters> = LazyLock::new(|| {
+        Characters::among(('a'..='z').chain('A'..='Z').chain('0'..='9').chain("_-.,@".chars()))
+    });
     let has_any = |text: &str| possible.intersects(Characters::of(text));
-    let harmless =
-        Characters::among(('a'..='z').chain('A'..='Z').chain('0'..='9').chain("_-.,@".chars()));
+    let harmless = *HARMLESS;
     let mut safe = if has_any("\r\n") { Kinds::empty() } else { Kinds::LOG | Kinds::HEADER };
     safe.set(Kinds::XSS, !has_any("<>\"'"));
     if harmless.contains(possible) {
@@ -43,8 +24,7 @@ pub fn safe_with(possible: Characters) -> Kinds {
             safe -= Kinds::SQL | Kinds::COMMAND | Kinds::XPATH | Kinds::CODE;
         }
         if has_any("/:") {
-            safe -= Kinds::PATH
-                | Kinds::SSRF
+            safe -= Kinds::SSRF
                 | Kinds::REDIRECT
                 | Kinds::COMMAND
                 | Kinds::CODE
@@ -55,11 +35,15 @@ pub fn safe_with(possible: Characters) -> Kinds {
                 Kinds::LDAP | Kinds::CODE | Kinds::REGEX | Kinds::DESERIALIZATION | Kinds::COMMAND;
         }
     }
+    safe -= Kinds::PATH;
+    if !has_any("/") {
+        safe |= Kinds::BY_SLASH;
+    }
+    if !has_any("\\") {
+        let by_backslash = Kinds::PATH - Kinds::BY_SLASH;
+        safe |= if has_any(":") { by_backslash - Kinds::ROOTED } else { by_backslash };
+    }
     safe
-}
-
-pub fn safe_within(low: u8, high: u8) -> Kinds {
-    safe_with(Characters::among((low..=high).map(char::from)))
 }
 
 pub fn safe_without(removed: Characters) -> Kinds {
@@ -78,7 +62,10 @@ pub fn safe_if_matched(pattern: &str) -> Kinds {
     if chosen.is_empty() {
         Kinds::all()
     } else {
-        safe_with(admitted(&pattern)) - unsafe_with_dots(chosen)
+        let admitted = admitted(&pattern);
+        let has_dots = admitted.contains(Characters::of("."));
+        let below = if has_dots { Kinds::empty() } else { Kinds::CLIMBING };
+        (safe_with(admitted) - unsafe_with_dots(chosen)) | below
     }
 }
 

@@ -1,81 +1,15 @@
-//! Guards and sanitizers that limit the characters of a text: patterns, replacements and ranges.
+//! Guards that limit the characters of a text: patterns.
 
 use super::{Guard, Guarding, Subject, regex};
 use crate::kind::{Kinds, SourceGroups};
-use crate::lower::declarations::plain_slot;
-use crate::lower::declarations::{KNOWN, follows_initializer};
-use crate::lower::flow::{Filter, Place, Put, Shape, SiteId};
+use crate::lower::declarations::{follows_initializer, plain_slot};
+use crate::lower::flow::{Filter, Put, SiteId};
 use crate::slot::{Declared, Part, SlotInfo};
-use tainttyper_java::constant::Constant;
 use tainttyper_java::info::{FieldId, FieldInfo};
-use tainttyper_java::ir::{BinaryOp, Call, Case, CaseLabel, Expr, ExprId, Pos, Switch};
+use tainttyper_java::ir::{Call, Expr, ExprId, Pos};
 use tainttyper_java::typed::Meaning;
 
 impl<'a> Guarding<'a, '_> {
-    /// Where `c >= 'a' && c <= 'z'` holds, or `c < 'a' || c > 'z'` fails, `c` is one of those characters.
-    pub fn narrow_to_range(&mut self, connective: BinaryOp, mut left: ExprId, right: ExprId) {
-        if let Expr::Binary { op, right: last, .. } = *self.code.syntax(left)
-            && op == connective
-        {
-            left = last;
-        }
-        let holds = connective == BinaryOp::And;
-        let Some((tested, low, high)) = self.character_bound(right, holds) else { return };
-        let Some((other, other_low, other_high)) = self.character_bound(left, holds) else {
-            return;
-        };
-        let (low, high) = (low.max(other_low), high.min(other_high));
-        if self.code.local_of(tested) == self.code.local_of(other)
-            && let (Ok(low), Ok(high)) = (low.try_into(), high.try_into())
-        {
-            self.narrow(tested, None, regex::safe_within(low, high));
-        }
-    }
-
-    /// In a switch over a character, a case has only its own, and the `default` none of the cases'. Equality
-    /// alone cleans no character, since whoever picks among `<`, `b` and `>` can spell with them.
-    pub fn narrow_character(&mut self, switch: &Switch, case: &Case) {
-        let safe = if *case.labels == [CaseLabel::Default] {
-            let listed = switch
-                .cases
-                .iter()
-                .flat_map(|case| &case.labels)
-                .filter_map(|label| self.character(label));
-            regex::safe_without(listed.collect())
-        } else {
-            let own: Option<regex::Characters> =
-                case.labels.iter().map(|label| self.character(label)).collect();
-            own.map(regex::safe_with).unwrap_or_default()
-        };
-        self.narrow(switch.selector, None, safe);
-    }
-
-    fn character(&mut self, label: &CaseLabel) -> Option<regex::Characters> {
-        let &CaseLabel::Value(label) = label else { return None };
-        Some(regex::Characters::of(&self.locals.constant_string(label)?))
-    }
-
-    /// The local that is compared with a character, and its least and greatest value given the result.
-    fn character_bound(&mut self, comparison: ExprId, holds: bool) -> Option<(ExprId, i32, i32)> {
-        let Expr::Binary { op, left, right } = *self.code.syntax(comparison) else { return None };
-        let (is_less, is_strict) = match op {
-            BinaryOp::Less | BinaryOp::LessOrEqual => (true, op == BinaryOp::Less),
-            BinaryOp::Greater | BinaryOp::GreaterOrEqual => (false, op == BinaryOp::Greater),
-            _ => return None,
-        };
-        let is_local_first = matches!(self.code.syntax(right), Expr::Literal(_));
-        let (tested, limit) = if is_local_first { (left, right) } else { (right, left) };
-        let &Expr::Literal(Constant::Char(limit)) = self.code.syntax(limit) else { return None };
-        self.code.local_of(tested)?;
-        let (limit, gap) = (i32::from(limit), i32::from(is_strict == holds));
-        let is_upper = (is_less == is_local_first) == holds;
-        Some(if is_upper {
-            (tested, i32::MIN, limit - gap)
-        } else {
-            (tested, limit + gap, i32::MAX)
-        })
-    }
-
     pub(super) fn note_match(&mut self, id: ExprId, call: &'a Call, class: &str) {
         let matching = |this: &mut Self, pattern, tested| {
             let guard = this.guard(tested, None, Kinds::all(), true)?;
@@ -161,45 +95,15 @@ impl<'a> Guarding<'a, '_> {
             self.pattern_text(value).map(|text| regex::safe_if_matched(&text)).unwrap_or_default();
         let place = self.flows.shared_slot(slot, Filter::ALL, Pos::Expr(value));
         let unfit = self.flows.source(slot, SourceGroups::empty(), Pos::Expr(value));
-        self.flows.write(place, Put { filter: Filter::of(!safe), ..Put::new(unfit, site) });
+        self.flows.write(place, Put { filter: Filter::of(!safe.whole()), ..Put::new(unfit, site) });
     }
 
-    /// `replaceAll("[^a-z]", "")` sanitizes, and so does replacing both CR and LF, for logs and headers.
-    pub fn with_characters_removed(&mut self, mut call: &'a Call, result: Shape) -> Shape {
-        let Place::Value(value @ Some(_)) = result.place else { return result };
-        let mut removed = regex::Characters::NONE;
-        let mut added = regex::Characters::NONE;
-        // A chain is searched only so far, or a long one would take quadratic time.
-        for _ in 0..16 {
-            let (Some(target), &[pattern, replacement]) = (call.target, &*call.args) else { break };
-            let is_string = self.code.type_of(target).class_name() == Some(KNOWN.string);
-            if !is_string || !matches!(call.name.as_str(), "replace" | "replaceAll") {
-                break;
-            }
-            let (Some(pattern), Some(replacement)) =
-                (self.locals.constant_string(pattern), self.locals.constant_string(replacement))
-            else {
-                break;
-            };
-            let is_regex = call.name == "replaceAll";
-            if is_regex && replacement.contains('$') {
-                break;
-            }
-            added |= regex::Characters::of(&replacement) - removed;
-            removed |= regex::removed_by(&pattern, is_regex) - added;
-            let earlier = self
-                .locals
-                .definition(target)
-                .filter(|&earlier| self.has_literal_arguments(earlier));
-            let Expr::Call(earlier) = self.code.syntax(earlier.unwrap_or(target)) else { break };
-            call = earlier;
-        }
-        result
-            .at(Place::Value(self.flows.filtered(value, Filter::of(!regex::safe_without(removed)))))
-    }
-
-    fn has_literal_arguments(&self, call: ExprId) -> bool {
-        matches!(self.code.syntax(call), Expr::Call(call) if call.args.iter().all(|&arg| self.code.local_of(arg).is_none()))
+    /// The pattern and the text of `PATTERN.matcher(text)`, if the pattern has no flags.
+    pub(super) fn matched_by(&mut self, matcher: ExprId) -> Option<(Box<str>, ExprId)> {
+        let pattern = self.code.receiver_of(matcher, "matcher", 1)?;
+        let made = self.code.final_value(pattern).unwrap_or(self.locals.fresh_definition(pattern));
+        let text = self.pattern_text(made).filter(|_| self.code.arguments(made).len() == 1)?;
+        Some((text, self.code.arguments(matcher)[0]))
     }
 }
 

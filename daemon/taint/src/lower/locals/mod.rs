@@ -5,8 +5,9 @@
 mod constant;
 mod entries;
 mod paths;
+mod text;
 
-use crate::lower::code::Code;
+use crate::lower::code::{Code, Piece, used_locals};
 use crate::lower::flow::{Shape, Versions};
 use paths::AssignmentLog;
 use rustc_hash::FxHashMap;
@@ -16,6 +17,7 @@ use tainttyper_java::ir::{ExprId, LocalId};
 
 pub use entries::{Entries, KeyedAccess, MAX_ENTRIES};
 pub use paths::{LocalsMark, Until};
+pub use text::{Characters, PathMarks, TextFacts};
 
 /// An index into [`Locals::bindings`].
 pub type BindingId = u32;
@@ -28,6 +30,7 @@ pub struct Binding {
     /// The expression that it was assigned, for guards that need to know how it was made.
     pub definition: Option<Definition>,
     pub entries: Option<Rc<Entries>>,
+    pub facts: TextFacts,
     /// The binding that the assignment made. Guards refine a local without assigning it.
     pub assignment: Option<BindingId>,
 }
@@ -42,7 +45,8 @@ pub struct Definition {
 
 impl Binding {
     pub fn of(shape: Shape) -> Binding {
-        Binding { shape, constant: None, definition: None, entries: None, assignment: None }
+        let (constant, definition, entries, facts, assignment) = Default::default();
+        Binding { shape, constant, definition, entries, facts, assignment }
     }
 }
 
@@ -98,6 +102,15 @@ impl<'a> Locals<'a> {
         self.binding(local)?.assignment
     }
 
+    /// A time that is later than every assignment so far.
+    pub fn now(&self) -> BindingId {
+        self.bindings.len() as BindingId
+    }
+
+    pub fn is_unchanged(&self, local: LocalId, since: BindingId) -> bool {
+        self.assignment_of(local) < Some(since)
+    }
+
     pub fn binding(&self, local: LocalId) -> Option<&Binding> {
         Some(&self.bindings[self.path.get(self.index(local)?)? as usize])
     }
@@ -107,6 +120,12 @@ impl<'a> Locals<'a> {
         let id = self.add_binding(binding);
         self.path.set(index, Some(id));
         self.log.add(index, id);
+    }
+
+    pub fn set_facts(&mut self, local: LocalId, facts: TextFacts) {
+        if let Some(binding) = self.binding(local).filter(|binding| binding.facts != facts) {
+            self.bind(local, Binding { facts, ..binding.clone() });
+        }
     }
 
     fn add_binding(&mut self, binding: Binding) -> BindingId {
@@ -122,11 +141,22 @@ impl<'a> Locals<'a> {
 
     /// Dates an assignment that is about to be bound.
     pub fn define(&self, local: LocalId, expr: ExprId) -> Definition {
-        Definition { local, expr, time: self.bindings.len() as BindingId }
+        Definition { local, expr, time: self.now() }
     }
 
     /// What was assigned to the local that an expression names.
     pub fn definition(&self, expr: ExprId) -> Option<ExprId> {
         Some(self.binding(self.code.local_of(expr)?)?.definition?.expr)
+    }
+
+    /// The same if no local in that has been assigned since, or else the expression itself.
+    pub fn fresh_definition(&self, expr: ExprId) -> ExprId {
+        let made = self.code.local_of(expr).and_then(|local| self.binding(local)?.definition);
+        let is_fresh = |made: &Definition| {
+            let used =
+                used_locals(&self.code.ir.bodies, self.code.typed, vec![Piece::Expr(made.expr)]);
+            used.iter().all(|&(local, _)| self.is_unchanged(local, made.time))
+        };
+        made.filter(is_fresh).map_or(expr, |made| made.expr)
     }
 }

@@ -68,6 +68,7 @@ impl Locals<'_> {
                 let binding = Binding {
                     assignment: own.assignment.filter(|_| own.assignment == other.assignment),
                     shape: flows.merged(own.shape, other.shape, ty),
+                    facts: own.facts.or(other.facts),
                     constant: own
                         .constant
                         .filter(|constant| Some(constant) == other.constant.as_ref()),

@@ -29,8 +29,9 @@ impl<'a> Walker<'a> {
         let is_super =
             call.target.is_some_and(|target| matches!(self.code.ir.bodies[target], Expr::Super(_)));
         let style = if is_super { Style::Direct } else { Style::Virtual };
-        let mut invocation =
-            Invocation::new(pos, style, receiver, self.operands(&call.args), self.code.type_of(id));
+        let mut args = self.operands(&call.args);
+        self.guarding().adjust_arguments(id, receiver, &mut args);
+        let mut invocation = Invocation::new(pos, style, receiver, args, self.code.type_of(id));
         invocation.written_type_args = typed.written_type_args.get(&id).map_or(&[], Vec::as_slice);
         self.response.doubt_text(&mut self.flows, id, &mut invocation.args);
 
@@ -41,7 +42,7 @@ impl<'a> Walker<'a> {
         self.guarding().note_guards(id, call, &invocation);
         self.response.note_content_type(&self.locals, id, call);
         let result = self.guarding().as_filtered(call, result);
-        let result = self.guarding().with_characters_removed(call, result);
+        let result = self.guarding().as_edited(id, call, result);
         let known = keyed.and_then(|access| {
             self.locals.finish_keyed_access(&mut self.flows, access, &invocation)
         });
@@ -86,7 +87,8 @@ impl<'a> Walker<'a> {
         if let Some(outer) = new.outer {
             self.expr(outer);
         }
-        let args = self.operands(&new.args);
+        let mut args = self.operands(&new.args);
+        self.guarding().adjust_arguments(id, None, &mut args);
         self.flows.move_to(pos);
         let written = self.code.typed.written.get(&id).filter(|_| new.body.is_none());
         let object = self.flows.blank_object(ty, written, pos);

@@ -94,7 +94,7 @@ impl Walker<'_> {
                 Some(self.flows.declared(&declaration, Access::Set, &bindings, method_decl.pos));
         }
         self.response.serve(&entry);
-        self.guarding().open_validator(method, &body.params);
+        self.guarding().open_method(body);
         self.stmt(body.block);
         self.report_tested(true);
     }

@@ -5,13 +5,36 @@ use super::path::Env;
 use crate::lower::deep;
 use crate::lower::flow::{Shape, Value};
 use tainttyper_java::constant::Constant;
-use tainttyper_java::ir::{BinaryOp, Expr, ExprId, UnaryOp};
+use tainttyper_java::ir::{BinaryOp, Expr, ExprId, Pos, StmtId, UnaryOp};
 use tainttyper_java::types::{Primitive, Type};
 
 impl Walker<'_> {
     /// Lowers a condition. The current path becomes that on which it holds; the other is returned.
     pub(super) fn test(&mut self, condition: ExprId) -> Env {
         self.branch(condition, &mut None)
+    }
+
+    pub(super) fn if_stmt(&mut self, condition: ExprId, then: StmtId, otherwise: Option<StmtId>) {
+        let passes = match self.code.refuses(then) {
+            true => Some(false),
+            false => otherwise.is_some_and(|it| self.code.refuses(it)).then_some(true),
+        };
+        let doubt = |this: &mut Self, passing| {
+            if this.is_reachable && passes == Some(passing) {
+                this.flows.move_to(Pos::Expr(condition));
+                this.guarding().doubt_tested(condition, passing);
+            }
+        };
+        // A branch that has only noted an error goes on too, with the value that it has refused.
+        let when_false = self.test(condition);
+        doubt(self, true);
+        self.stmt(then);
+        doubt(self, false);
+        let after_then = self.switch_to(when_false);
+        doubt(self, false);
+        self.stmts(otherwise.as_slice());
+        doubt(self, true);
+        self.join_path(after_then);
     }
 
     /// The taint of a `!`, `&&` or `||`.
@@ -34,16 +57,12 @@ impl Walker<'_> {
             Expr::Binary { op: BinaryOp::And, left, right } => {
                 let (left_fails, right_fails) =
                     (self.branch(left, taint), self.branch(right, taint));
-                self.guarding().narrow_to_range(BinaryOp::And, left, right);
                 self.joined(left_fails, right_fails)
             }
             Expr::Binary { op: BinaryOp::Or, left, right } => {
                 let left_fails = self.branch(left, taint);
                 let left_holds = self.switch_to(left_fails);
                 let both_fail = self.branch(right, taint);
-                let right_holds = self.switch_to(both_fail);
-                self.guarding().narrow_to_range(BinaryOp::Or, left, right);
-                let both_fail = self.switch_to(right_holds);
                 self.join_path(left_holds);
                 both_fail
             }

@@ -8,7 +8,7 @@ use crate::lower::code::assigned_by;
 use crate::lower::declarations::{Traits, has_qualifier, reads_objects};
 use crate::lower::deep;
 use crate::lower::flow::{Filter, Place, Shape, SiteId};
-use crate::lower::locals::{Binding, Entries, KeyedAccess, MAX_ENTRIES};
+use crate::lower::locals::{Binding, Entries, KeyedAccess, MAX_ENTRIES, TextFacts};
 use crate::summary::Rule;
 use std::rc::Rc;
 use tainttyper_java::constant::Constant;
@@ -110,7 +110,7 @@ impl<'a> Walker<'a> {
             }
             Expr::Assign { op, target, value } => self.assignment(id, *op, *target, *value),
             Expr::Conditional { condition, then, otherwise } => {
-                self.conditional(*condition, *then, *otherwise, ty)
+                self.conditional(id, *condition, *then, *otherwise, ty)
             }
             Expr::Cast { operand, .. } => self.cast(id, *operand),
             Expr::InstanceOf { operand, pattern } => {
@@ -144,6 +144,7 @@ impl<'a> Walker<'a> {
         if is_text {
             let filter = self.guarding().after_prefix(id, operands[0].1, operands[1].1);
             right = self.flows.filtered(right, filter);
+            right = self.guarding().concatenated(id, operands.map(|it| it.1), [left, right]);
         }
         let mut value = self.flows.join(left, right);
         if traits.contains(Traits::HARMLESS) && !traits.contains(Traits::NUMBER) {
@@ -154,19 +155,27 @@ impl<'a> Walker<'a> {
 
     fn conditional(
         &mut self,
+        id: ExprId,
         condition: ExprId,
         then: ExprId,
         otherwise: ExprId,
         ty: &Type,
     ) -> Shape {
-        let branch = |this: &mut Self, expr| {
-            if this.is_reachable { this.expr(expr) } else { Shape::null() }
+        let mut facts: Option<TextFacts> = None;
+        let mut branch = |this: &mut Self, expr| {
+            if !this.is_reachable {
+                return Shape::null();
+            }
+            let (shape, own) = (this.expr(expr), this.guarding().facts(expr));
+            facts = Some(facts.map_or(own, |other| other.or(own)));
+            shape
         };
         let when_false = self.test(condition);
         let then = branch(self, then);
         let after_then = self.switch_to(when_false);
         let otherwise = branch(self, otherwise);
         self.join_path(after_then);
+        self.guarding().set_facts(id, facts.unwrap_or_default());
         let merged = self.flows.merged(then, otherwise, ty);
         self.flows.settled(merged, ty)
     }
@@ -188,6 +197,8 @@ impl<'a> Walker<'a> {
             let result = self.operation(id, op, operands, ty);
             let result = self.assign_local(local, result, pos, Rule::CompoundAssignment);
             self.locals.set_constant(local, constant);
+            let facts = self.guarding().facts(id);
+            self.locals.set_facts(local, facts);
             return result;
         }
 
@@ -224,7 +235,7 @@ impl<'a> Walker<'a> {
                 }
             }
         };
-        self.guards.forget_paths();
+        self.guarding().note_store(target, assigned);
         if let Some(keyed) = keyed {
             self.locals.store_entry(&mut self.flows, keyed, assigned);
         }

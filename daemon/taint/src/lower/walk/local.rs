@@ -48,7 +48,10 @@ impl<'a> Walker<'a> {
         };
         let shape = self.held_by(local, shape, pos);
         let definition = Some(self.locals.define(local, value));
-        self.locals.bind(local, Binding { shape, constant, definition, entries, assignment: None });
+        let facts = self.guarding().facts(value);
+        self.locals
+            .bind(local, Binding { shape, constant, definition, entries, facts, assignment: None });
+        self.guarding().note_assignment(local, value);
         shape
     }
 

@@ -67,7 +67,9 @@ impl Walker<'_> {
         if !left.is_reachable || !right.is_reachable {
             return if left.is_reachable { left } else { right };
         }
-        left.guarded_paths.retain(|guard| right.guarded_paths.contains(guard));
+        let shared =
+            left.guarded_paths.iter().filter_map(|it| it.shared_with(&right.guarded_paths));
+        left.guarded_paths = shared.collect();
         self.locals.join_versions(&mut self.flows, &mut left.locals, &right.locals);
         self.flows.join_versions(&mut left.cells, &right.cells);
         left

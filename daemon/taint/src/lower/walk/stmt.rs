@@ -2,7 +2,7 @@
 
 use super::Walker;
 use super::path::Env;
-use crate::lower::code::{Piece, used_locals};
+use crate::lower::code::{CharacterLoop, Piece, used_locals};
 use crate::lower::deep;
 use crate::lower::flow::{Carried, Shape};
 use crate::lower::locals::Binding;
@@ -48,6 +48,7 @@ struct Loop<'s> {
     each: Option<(LocalId, ExprId)>,
     test_after: Option<ExprId>,
     update: &'s [ExprId],
+    characters: Option<CharacterLoop>,
 }
 
 impl<'a> Walker<'a> {
@@ -67,13 +68,7 @@ impl<'a> Walker<'a> {
             Stmt::Local { local, value } => self.local_declaration(*local, *value),
             Stmt::Class(class) => self.local_class(*class),
             Stmt::Expr(expr) => _ = self.expr(*expr),
-            Stmt::If { condition, then, otherwise } => {
-                let when_false = self.test(*condition);
-                self.stmt(*then);
-                let after_then = self.switch_to(when_false);
-                self.stmts(otherwise.as_slice());
-                self.join_path(after_then);
-            }
+            Stmt::If { condition, then, otherwise } => self.if_stmt(*condition, *then, *otherwise),
             Stmt::While { condition, body } => {
                 self.repeat(
                     Loop { test_before: Some(*condition), ..Loop::default() },
@@ -90,13 +85,21 @@ impl<'a> Walker<'a> {
             }
             Stmt::For(stmt) => {
                 self.stmts(&stmt.init);
-                let parts =
-                    Loop { test_before: stmt.condition, update: &stmt.update, ..Loop::default() };
+                let parts = Loop {
+                    test_before: stmt.condition,
+                    update: &stmt.update,
+                    characters: self.code.character_loop(id),
+                    ..Loop::default()
+                };
                 self.repeat(parts, stmt.body, labels);
             }
             Stmt::ForEach { local, iterable, body } => self.scoped(|this| {
                 this.repeat(
-                    Loop { each: Some((*local, *iterable)), ..Loop::default() },
+                    Loop {
+                        each: Some((*local, *iterable)),
+                        characters: this.code.character_loop(id),
+                        ..Loop::default()
+                    },
                     *body,
                     labels,
                 );
@@ -149,10 +152,14 @@ impl<'a> Walker<'a> {
             self.expr(value);
             return;
         };
-        if self.guards.is_in_validator() {
+        if self.guards.gives_verdict() {
             let verdict = self.return_verdict(value);
-            self.flows.flow(verdict, result, site);
-        } else if let Some(shape) = self.expr_into(value, result, site) {
+            return self.flows.flow(verdict, result, site);
+        }
+        let returned = self.expr_into(value, result, site);
+        self.report_tested(true);
+        if let Some(shape) = returned {
+            self.guarding().report_returned(shape);
             self.response.serve_handler_result(&mut self.flows, &self.locals, value, shape, site);
         }
     }
@@ -241,10 +248,17 @@ impl<'a> Walker<'a> {
             self.locals.declare(local);
             self.assign_local(local, element, Pos::Expr(iterable), Rule::EnhancedFor);
         }
+        // A character that the body declares has to outlive it, to show what each round has let through.
+        let tested = parts.characters.filter(|&each| self.code.can_refuse(each));
+        let (scope, statements) = (self.locals.count(), self.code.statements(&body));
+        let hoisted = usize::from(tested.is_some() && each.is_none());
+        self.stmts(&statements[..hoisted]);
         self.open_target(TargetKind::Loop, labels);
-        self.stmt(body);
+        self.scoped(|this| this.stmts(&statements[hoisted..]));
         let continues = self.targets.last_mut().map(|target| std::mem::take(&mut target.continues));
         self.join_path(continues.unwrap_or_default());
+        let left = tested.and_then(|each| self.guarding().left_of_character(each));
+        self.locals.end_scope(scope);
         if self.is_reachable {
             parts.update.iter().for_each(|&update| _ = self.expr(update));
             exit = parts.test_after.map_or(exit, |test| self.test(test));
@@ -256,6 +270,14 @@ impl<'a> Walker<'a> {
         }
         self.flows.leave_loop(mark);
         self.switch_to(exit);
+        if let Some(each) = parts.characters {
+            if let Some(left) = left {
+                self.guarding().narrow_to_characters(each, left);
+            }
+            if let Some(builder) = self.code.lengthened_copy(each) {
+                self.guarding().note_lengthened_copy(each, builder);
+            }
+        }
         self.close_target();
         self.flows.close_loop(mark);
     }

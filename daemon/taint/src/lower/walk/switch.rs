@@ -4,7 +4,6 @@ use super::Walker;
 use super::path::Env;
 use super::stmt::TargetKind;
 use crate::kind::Kinds;
-use crate::lower::declarations::Traits;
 use crate::lower::deep;
 use crate::lower::flow::Shape;
 use crate::summary::Rule;
@@ -78,9 +77,7 @@ impl<'a> Walker<'a> {
 
     fn enter_case(&mut self, switch: &Switch, case: &Case, selector: Shape) {
         let is_by_value = case.labels.iter().all(|label| matches!(label, CaseLabel::Value(_)));
-        if selector.is(Traits::CHARS) {
-            self.guarding().narrow_character(switch, case);
-        } else if is_by_value {
+        if !self.guarding().narrow_character(switch, case) && is_by_value {
             self.guarding().narrow(switch.selector, None, Kinds::all());
         }
         for label in &case.labels {
