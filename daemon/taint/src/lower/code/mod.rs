@@ -70,19 +70,17 @@ impl<'a> Code<'a> {
         self.type_of(expr).class_name() == Some(KNOWN.string)
     }
 
+    pub fn is_file(&self, expr: ExprId) -> bool {
+        self.type_of(expr)
+            .class_name()
+            .is_some_and(|class| class == KNOWN.path || self.decls.is_subclass(class, KNOWN.file))
+    }
+
     /// What stands before the dot, if this is a call of that name with so many arguments.
     pub fn receiver_of(&self, expr: ExprId, name: &str, args: usize) -> Option<ExprId> {
         match self.syntax(expr) {
             Expr::Call(call) if call.name == name && call.args.len() == args => call.target,
             _ => None,
-        }
-    }
-
-    pub fn arguments(&self, expr: ExprId) -> &'a [ExprId] {
-        match self.syntax(expr) {
-            Expr::Call(call) => &call.args,
-            Expr::New(new) => &new.args,
-            _ => &[],
         }
     }
 

@@ -2,8 +2,8 @@
 
 use super::{Code, Piece};
 use crate::lower::declarations::{speaks_of_failure, writes_notes};
+use tainttyper_java::constant::Constant;
 use tainttyper_java::ir::{Expr, ExprId, Stmt, StmtId};
-use tainttyper_java::typed::Meaning;
 use tainttyper_java::types::Type;
 
 impl Code<'_> {
@@ -25,7 +25,7 @@ impl Code<'_> {
             Stmt::Return(Some(value)) => {
                 self.is_complaint(value)
                     || complains(before)
-                    || (self.is_fixed(value) && only_reports())
+                    || (self.is_nothing(value) && only_reports())
             }
             _ => complains(statements),
         }
@@ -74,9 +74,16 @@ impl Code<'_> {
         })
     }
 
-    /// `null`, `false`, a constant or `Optional.empty()`: it depends on no local.
-    fn is_fixed(&self, value: ExprId) -> bool {
-        let mut parts = self.exprs_within(Piece::Expr(value));
-        !parts.any(|part| matches!(self.meaning(part), Meaning::Local(_)))
+    /// `null`, `false`, `""`, `Optional.empty()`, or the name of a page for errors.
+    fn is_nothing(&self, value: ExprId) -> bool {
+        match self.syntax(value) {
+            Expr::Null | Expr::Literal(Constant::Boolean(false)) => true,
+            Expr::Literal(Constant::String(text)) => {
+                text.is_empty()
+                    || text.split(|c: char| !c.is_ascii_alphabetic()).any(speaks_of_failure)
+            }
+            Expr::Call(call) => call.args.is_empty() && call.name.starts_with("empty"),
+            _ => false,
+        }
     }
 }

@@ -229,9 +229,13 @@ impl Guarding<'_, '_> {
                 Some(expr) => self.root_of(expr),
                 None => Some(Root::Own),
             };
-            self.guards.on_paths.retain(
-                |guard| !matches!(guard.subject, Subject::Path(_, own, _) if Some(own) == root),
-            );
+            self.guards.on_paths.retain_mut(|guard| {
+                if !matches!(guard.subject, Subject::Path(_, own, _) if Some(own) == root) {
+                    return true;
+                }
+                *guard = guard.shaken();
+                !is_mutator(&call.name) && !guard.doubted.is_empty()
+            });
         }
     }
 }

@@ -32,6 +32,8 @@ impl Guarding<'_, '_> {
             && let ("indexOf" | "lastIndexOf", Some(text), &[part]) =
                 (call.name.as_str(), call.target, &*call.args)
             && self.code.is_string(text)
+// Nothing has watched over a field or a getter since an earlier search.
+&& (self.code.local_of(tested).is_none() || self.code.local_of(text).is_some() || self.locals.constant(text).is_some())
         {
             let when_found = match (op, number) {
                 (BinaryOp::NotEqual | BinaryOp::Greater, -1) | (BinaryOp::GreaterOrEqual, 0) => {

@@ -2,6 +2,7 @@
 
 use super::{Guarding, regex};
 use crate::kind::Kinds;
+use crate::lower::declarations::KNOWN;
 use crate::lower::flow::{Filter, Value};
 use crate::lower::locals::{Characters, PathMarks, TextFacts};
 use crate::operation::Operation;
@@ -53,7 +54,7 @@ impl Guarding<'_, '_> {
     pub(super) fn is_separator(&self, expr: ExprId) -> bool {
         self.locals.constant_string(expr).is_some_and(|text| matches!(&*text, "/" | "\\"))
             || self.code.named_field(expr).is_some_and(|(field, class)| {
-                class.name == "java.io.File"
+                class.name == KNOWN.file
                     && class.fields[usize::from(field.index)].name.starts_with("separator")
             })
     }
@@ -117,13 +118,13 @@ pub(super) fn is_root(text: &str) -> bool {
     rest.chars().all(|c| matches!(c, '/' | '\\'))
 }
 
-fn safe_for(facts: TextFacts) -> Kinds {
+pub(super) fn safe_for(facts: TextFacts) -> Kinds {
     let stays_below = facts.marks.contains(PathMarks::NO_PARENT);
     regex::safe_without(facts.absent) | if stays_below { Kinds::CLIMBING } else { Kinds::empty() }
 }
 
 /// The kinds that the code has evidently dealt with, though perhaps not fully.
-fn partly_safe_for(facts: TextFacts) -> Kinds {
+pub(super) fn partly_safe_for(facts: TextFacts) -> Kinds {
     let mut kinds = Kinds::empty();
     kinds.set(Kinds::XSS, facts.absent.contains(Characters::of("<>")));
     kinds.set(

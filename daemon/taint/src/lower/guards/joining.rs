@@ -63,9 +63,7 @@ impl Guarding<'_, '_> {
     /// `new File(...)`, `Path.of(...)` or `Paths.get(...)`
     pub(super) fn makes_file(&self, id: ExprId) -> bool {
         match self.code.syntax(id) {
-            Expr::New(_) => {
-                self.code.type_of(id).class_name().is_some_and(|it| it == "java.io.File")
-            }
+            Expr::New(_) => self.code.type_of(id).class_name() == Some(KNOWN.file),
             Expr::Call(call) => {
                 matches!(call.name.as_str(), "of" | "get")
                     && self.code.is_call_of(id, "java.nio.file.Path")
@@ -116,9 +114,9 @@ impl Guarding<'_, '_> {
         if !joining.ignores_root && !facts.marks.contains(PathMarks::RELATIVE) {
             return value;
         }
-        let has_no_separator =
-            facts.absent.contains(Characters::of("/\\")) && facts.unreplaced.is_none();
-        let stays_below = facts.marks.contains(PathMarks::NO_PARENT) || has_no_separator;
+        let stays_below = facts.unreplaced.is_none()
+            && (facts.marks.contains(PathMarks::NO_PARENT)
+                || facts.absent.contains(Characters::of("/\\")));
         self.cleaned(value, if stays_below { Kinds::PATH } else { Kinds::ROOTED }, Mode::all())
     }
 

@@ -67,6 +67,17 @@ impl Guard {
         Guard { mode: Mode::SCAN, ..self }
     }
 
+    fn only_doubts(&self) -> bool {
+        self.kinds.is_empty() && self.shows == TextFacts::default()
+    }
+
+    /// What is left of it once its subject may have changed, but probably has not.
+    fn shaken(self) -> Guard {
+        let mut doubted = self.kinds | self.doubted;
+        doubted |= facts::safe_for(self.shows) | facts::partly_safe_for(self.shows);
+        Guard { doubted: doubted & Kinds::NAMED, ..Guard::on(self.subject, self.when) }
+    }
+
     fn only_shows(&self) -> bool {
         self.kinds.is_empty() && self.doubted.is_empty() && !self.is_latent
     }
@@ -137,7 +148,7 @@ impl Guards {
 
     /// Anything but a local may have changed.
     pub fn forget_paths(&mut self) {
-        self.on_paths.clear();
+        self.on_paths.retain(Guard::only_doubts);
     }
 }
 

@@ -69,15 +69,20 @@ impl Guarding<'_, '_> {
             &Expr::Binary { op: BinaryOp::Add, left, right } => {
                 self.is_separator(right).then_some((left, false))
             }
+            Expr::Call(call)
+                if !call
+                    .target
+                    .is_some_and(|it| self.code.is_file(it) || self.code.is_string(it)) =>
+            {
+                let text = *call.args.first().filter(|&&text| self.code.is_string(text))?;
+                (self.code.role(path) == Some(Role::RemovesParents)).then_some((text, true))
+            }
             Expr::Call(call) => match (call.name.as_str(), &*call.args) {
                 ("toRealPath", _) | ("normalize" | "getCanonicalFile" | "getCanonicalPath", []) => {
                     Some((call.target?, true))
                 }
                 ("toPath" | "toFile" | "toAbsolutePath" | "getAbsoluteFile", [])
                 | ("getAbsolutePath" | "getPath" | "toString", []) => Some((call.target?, false)),
-                (_, &[text, ..]) if self.code.role(path) == Some(Role::RemovesParents) => {
-                    Some((text, true))
-                }
                 _ => None,
             },
             _ => None,

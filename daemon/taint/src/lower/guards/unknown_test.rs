@@ -35,7 +35,7 @@ impl Guarding<'_, '_> {
                     }
                 }
                 Expr::Call(ref call) if !self.is_understood(part) => {
-                    self.doubt_call(part, call, time)
+                    self.doubt_call(part, call, passing, time)
                 }
                 _ => pending
                     .extend(self.defined(part, time).map(|(made, time)| (made, time, passing))),
@@ -54,17 +54,21 @@ impl Guarding<'_, '_> {
         self.locals.binding(local)?.definition.map(|made| (made.expr, made.time))
     }
 
-    fn doubt_call(&mut self, id: ExprId, call: &Call, time: BindingId) {
+    fn doubt_call(&mut self, id: ExprId, call: &Call, passing: bool, time: BindingId) {
         let name = call.name.as_str();
         let on_text = call.target.filter(|&target| {
             self.code.is_string(target)
                 || self.code.type_of(target).class_name() == Some(KNOWN.path)
         });
         if let Some(text) = on_text {
-            if matches!(
-                name,
-                "matches" | "startsWith" | "endsWith" | "contains" | "indexOf" | "lastIndexOf"
-            ) {
+            // To ask for a slash is to ask for the usual form of a path.
+            let asks_for_slash = passing && matches!(*call.args, [only] if self.is_separator(only));
+            if !asks_for_slash
+                && matches!(
+                    name,
+                    "matches" | "startsWith" | "endsWith" | "contains" | "indexOf" | "lastIndexOf"
+                )
+            {
                 self.doubt(text, self.concerned_kinds(call), time);
             }
         } else if matches!(name, "matches" | "find" | "lookingAt") && call.args.is_empty() {

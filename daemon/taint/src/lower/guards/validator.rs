@@ -7,7 +7,9 @@ use super::path_guard::Containment;
 use super::{Guard, Guarding, Guards};
 use crate::kind::Kinds;
 use crate::lower::calls::Invocation;
-use crate::lower::declarations::{Callee, KNOWN, Traits, asserts, objects, plain_slot};
+use crate::lower::declarations::{
+    Callee, KNOWN, Traits, asserts, has_qualifier, objects, plain_slot,
+};
 use crate::lower::flow::{Filter, Put, Value};
 use crate::lower::locals::BindingId;
 use crate::slot::Part;
@@ -39,7 +41,7 @@ fn is_predicate(method: &MethodInfo) -> bool {
 }
 
 fn is_file(ty: &Type) -> bool {
-    ty.class_name().is_some_and(|class| class == KNOWN.path || class == "java.io.File")
+    ty.class_name().is_some_and(|class| class == KNOWN.path || class == KNOWN.file)
 }
 
 fn is_string(ty: &Type) -> bool {
@@ -91,9 +93,12 @@ impl Guarding<'_, '_> {
             traits.contains(Traits::IMMUTABLE)
                 && !traits.intersects(Traits::HARMLESS | Traits::ANNOTATED)
         };
+        let tests_one_value = is_predicate(callee.method()) && callee.method().params.len() == 1;
         let params = (0..u8::MAX).zip(&callee.method().params).filter(|(_, param)| {
             let (_, traits, args) = self.decls.form(&param.ty.ty);
-            is_text(traits) && args.is_empty()
+            let is_character = param.ty.ty == Type::Primitive(Primitive::Int) && tests_one_value;
+            ((is_text(traits) && args.is_empty()) || is_character)
+                && !has_qualifier(&param.ty.annotations)
         });
         let params: SmallVec<_> = params.map(|(index, _)| index).collect();
         if !params.is_empty() && self.may_validate(callee) { params } else { SmallVec::new() }

@@ -48,7 +48,7 @@ bitflags::bitflags! {
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct TextFacts {
     pub absent: Characters,
-    /// Those characters are absent only as far as this is clean, because helpers were to replace them.
+    /// Characters and `..` are absent only as far as this is clean, because helpers were to replace them.
     pub unreplaced: Value,
     pub marks: PathMarks,
     /// A bit for each of the method's containment tests that it has passed as a name.
@@ -76,10 +76,12 @@ impl TextFacts {
 
     /// Of a text that is one of two.
     pub fn or(self, other: TextFacts) -> TextFacts {
-        let is_comparable = self.unreplaced == other.unreplaced;
+        if self.unreplaced != other.unreplaced {
+            return TextFacts::marked(self.marks & other.marks & !PathMarks::NO_PARENT);
+        }
         TextFacts {
-            absent: if is_comparable { self.absent & other.absent } else { Characters::NONE },
-            unreplaced: self.unreplaced.filter(|_| is_comparable),
+            absent: self.absent & other.absent,
+            unreplaced: self.unreplaced,
             marks: self.marks & other.marks,
             containments: self.containments & other.containments,
         }
