@@ -27,6 +27,8 @@ pub struct FileSummary {
     pub exceptions: Vec<Box<[Name]>>,
     /// The classes that the file declares, likewise.
     pub lineages: Vec<Box<[Name]>>,
+    /// How many receivers, parameters and results of each class the file declares.
+    pub uses: Vec<(Name, u32)>,
     /// The annotated classes that the file makes objects of.
     pub constructed: Vec<Name>,
     /// Methods named like setters, each with a field of its receiver that it always assigns to.

@@ -10,7 +10,7 @@ pub struct Hierarchy<'a> {
     /// By class: the lineages that have it.
     heirs: FxHashMap<Name, Vec<&'a [Name]>>,
     constructed: FxHashSet<Name>,
-    depths: FxHashMap<Name, u8>,
+    uses: FxHashMap<Name, u32>,
 }
 
 impl<'a> Hierarchy<'a> {
@@ -25,51 +25,21 @@ impl<'a> Hierarchy<'a> {
         }
         let constructed = files.iter().flat_map(|file| &file.constructed).copied().collect();
         let mut uses = FxHashMap::<Name, u32>::default();
-        for file in files {
-            for summary in &file.summaries {
-                for class in summary.calls.iter().filter_map(|call| call.receiver) {
-                    *uses.entry(class).or_default() += 1;
-                }
-                for node in &summary.nodes {
-                    if let crate::summary::NodeKind::Object(crate::operation::Operation::Load {
-                        holder,
-                        ..
-                    }) = node.kind
-                    {
-                        if let Some(class) = file.name(holder) {
-                            *uses.entry(class).or_default() += 1;
-                        }
-                    }
-                }
-            }
+        for &(class, count) in files.iter().flat_map(|file| &file.uses) {
+            *uses.entry(class).or_default() += count;
         }
-        let limits: Vec<u32> = std::env::var("TT_L")
-            .unwrap_or("100000,100,30,30".into())
-            .split(',')
-            .map(|x| x.parse().unwrap())
-            .collect();
-        let mut pops = Vec::new();
-        let depths = heirs
-            .iter()
-            .map(|(&class, heirs): (_, &Vec<&[Name]>)| {
-                let related: FxHashSet<Name> =
-                    heirs.iter().flat_map(|it| it.iter().copied()).collect();
-                let pop: u32 = related.iter().filter_map(|class| uses.get(class)).sum();
-                pops.push((pop, class));
-                (class, limits.iter().take_while(|&&limit| pop <= limit).count() as u8)
-            })
-            .collect();
-        if std::env::var("TT_POP").is_ok() {
-            pops.sort();
-            for (pop, class) in pops {
-                eprintln!("POP {pop} {class}");
-            }
-        }
-        Hierarchy { lineages, heirs, constructed, depths }
+        Hierarchy { lineages, heirs, constructed, uses }
     }
 
-    pub fn depth(&self, class: Name) -> u8 {
-        self.depths.get(&class).copied().unwrap_or(2)
+    pub fn class_count(&self) -> usize {
+        self.lineages.len()
+    }
+
+    /// How many receivers, parameters and results can be an object of the class.
+    pub fn uses(&self, class: Name) -> u32 {
+        let heirs = self.heirs.get(&class).into_iter().flatten();
+        let related: FxHashSet<_> = heirs.flat_map(|lineage| *lineage).collect();
+        related.into_iter().filter_map(|class| self.uses.get(class)).sum()
     }
 
     pub fn declares(&self, class: Name) -> bool {

@@ -7,6 +7,8 @@
 //!
 //! Nothing in a result depends on the order of work.
 
+mod bounds;
+mod bundles;
 mod compact;
 mod content;
 mod flaws;
@@ -37,6 +39,7 @@ use crate::options::Enabled;
 use crate::severity::Severity;
 use crate::slot::Part;
 use crate::summary::FileSummary;
+use bounds::Bounds;
 use footprint::Footprint;
 use linked::Linked;
 use program::Program;
@@ -49,7 +52,10 @@ fn scan(linked: &Linked, files: &[&FileSummary], enabled: Enabled) -> (Vec<Findi
     possible.set(Kinds::GENERAL, linked.demands_general());
     // Local sources are followed on their own, so that a base from the settings can still guard a request.
     let follow = |is_local| {
-        let mut spread = spread::spread(&program, possible, &seeds(&program, enabled, is_local));
+        let seeds = seeds(&program, enabled, is_local);
+        let tried = Bounds::in_turn(program.hierarchy.class_count()).iter();
+        let mut spreads = tried.map(|&bounds| spread::spread(&program, bounds, possible, &seeds));
+        let mut spread = spreads.find_map(|spread| spread).expect("the last bounds always do");
         let footprint = std::mem::take(&mut spread.footprint);
         let web = Web::new(&program, spread);
         let flows = report::flows(&web);

@@ -1,5 +1,6 @@
 //! What each [`Operation`] makes of a path.
 
+use super::bounds::Bounds;
 use super::hierarchy::Hierarchy;
 use super::path::{Field, Path, Paths, Step};
 use crate::operation::{NameIndex, Operation, Storing};
@@ -27,13 +28,16 @@ pub type Effects = SmallVec<[Effect; 2]>;
 pub struct Objects<'a> {
     pub paths: Paths,
     hierarchy: &'a Hierarchy<'a>,
+    bounds: Bounds,
+    /// By class: the most fields in a path.
+    limits: FxHashMap<Name, u8>,
     narrowings: FxHashMap<(Name, Name), Option<Name>>,
 }
 
 impl<'a> Objects<'a> {
-    pub fn new(hierarchy: &'a Hierarchy<'a>) -> Objects<'a> {
-        let (paths, narrowings) = Default::default();
-        Objects { paths, hierarchy, narrowings }
+    pub fn new(hierarchy: &'a Hierarchy<'a>, bounds: Bounds) -> Objects<'a> {
+        let (paths, limits, narrowings) = Default::default();
+        Objects { paths, hierarchy, bounds, limits, narrowings }
     }
 
     /// If `is_late`, the taint got into the object after the call, which cannot have read it.
@@ -156,9 +160,9 @@ impl<'a> Objects<'a> {
     }
 
     fn store(&mut self, field: Field, path: Path) -> Effect {
-        if self.paths.has_room(path, field.slot, self.hierarchy.depth(field.class))
-            || self.hierarchy.is_managed(field.class)
-        {
+        let limit = self.limits.entry(field.class);
+        let limit = *limit.or_insert_with(|| self.bounds.fields(self.hierarchy.uses(field.class)));
+        if self.paths.has_room(path, field.slot, limit) || self.hierarchy.is_managed(field.class) {
             return self.in_field(field, path);
         }
         let whole = self.paths.join(Step::Field(field), path);

@@ -1,5 +1,6 @@
 //! The origins of each flaw: the methods from which taint sets out, after it has only been returned.
 
+use super::bundles::Bundles;
 use super::flaws::Flaw;
 use super::reach::{self, members};
 use super::search::{Cost, Search, Stop};
@@ -46,9 +47,9 @@ struct Start<'s> {
 pub type Origins = Vec<Ranked>;
 
 /// For each of a batch of flaws, the best first.
-pub fn origins(web: &Web, flaws: &[Flaw], supplies: &Supplies) -> Vec<Origins> {
+pub fn origins(web: &Web, bundles: &Bundles, flaws: &[Flaw], supplies: &Supplies) -> Vec<Origins> {
     let mut starts = vec![FxHashMap::<Key, Start>::default(); flaws.len()];
-    for found in reach::departures(web, flaws) {
+    for found in reach::departures(web, bundles, flaws) {
         let site = web.site(found.stop.knot).expect("taint sets out from a node");
         for index in members(found.any) {
             let doubt = u8::from(found.sure >> index & 1 == 0);
@@ -65,10 +66,12 @@ pub fn origins(web: &Web, flaws: &[Flaw], supplies: &Supplies) -> Vec<Origins> {
         let is_same = |&earlier: &usize| flaws[earlier].is_at(&flaws[later]);
         let (before, own) = starts.split_at_mut(later);
         for earlier in (0..later).rev().take_while(is_same).map(|index| &before[index]) {
-            own[0].retain(|key, start| earlier.get(key).is_none_or(|it| start.cost.doubt < it.cost.doubt));
+            own[0].retain(|key, start| {
+                earlier.get(key).is_none_or(|it| start.cost.doubt < it.cost.doubt)
+            });
         }
     }
-    let mut search = Search::new(web);
+    let mut search = Search::new(web.len());
     let ranked = |(flaw, starts)| Tracer { web, flaw, supplies, search: &mut search }.rank(starts);
     flaws.iter().zip(starts).map(ranked).collect()
 }
@@ -80,7 +83,8 @@ fn starts_at<'s>(
     departure: Stop,
     onwards: Cost,
 ) -> impl Iterator<Item = Start<'s>> {
-    let counted = supplies.of(web, flaw.followed).iter().filter(|supply| !flaw.ignores(supply.group));
+    let counted =
+        supplies.of(web, flaw.followed).iter().filter(|supply| !flaw.ignores(supply.group));
     counted.filter_map(move |supply| {
         Some(Start { departure, supply, cost: supply.cost(departure)?.then(onwards) })
     })

@@ -1,8 +1,8 @@
 //! Which departures lead to which flaws. It goes back from many flaws at once, with a bit for each.
 
+use super::bundles::Bundles;
 use super::flaws::Flaw;
 use super::search::{Need, Stop};
-use super::states::Hub;
 use super::transfer::Passage;
 use super::web::{Knot, Web};
 use crate::kind::Kinds;
@@ -31,48 +31,41 @@ pub struct Departure {
     pub sure: Flaws,
 }
 
-pub fn departures(web: &Web, flaws: &[Flaw]) -> Vec<Departure> {
+pub fn departures(web: &Web, bundles: &Bundles, flaws: &[Flaw]) -> Vec<Departure> {
     let batch = Batch::new(flaws);
-    let mut reached = vec![Reached::default(); web.len()];
-    let mut is_changed = vec![false; web.len()];
+    let mut reached = vec![Reached::default(); bundles.count];
+    let mut is_changed = vec![false; bundles.count];
     for (bit, flaw) in flaws.iter().enumerate() {
-        for &end in &flaw.ends {
-            reached[end as usize].any.kind |= 1 << bit;
-            reached[end as usize].sure.kind |= 1 << bit;
-            is_changed[end as usize] = true;
+        for end in flaw.ends.iter().map(|&end| bundles.of[end as usize] as usize) {
+            reached[end].any.kind |= 1 << bit;
+            reached[end].sure.kind |= 1 << bit;
+            is_changed[end] = true;
         }
     }
-    let mut found = Vec::new();
     while is_changed.contains(&true) {
-        for &knot in &web.backwards {
-            if !std::mem::take(&mut is_changed[knot as usize]) {
+        for bundle in 0..bundles.count {
+            if !std::mem::take(&mut is_changed[bundle]) {
                 continue;
             }
-            if web.is_departure[knot as usize] {
-                found.push(knot);
-                continue;
-            }
-            let after = reached[knot as usize];
-            let is_entry = batch.has_helpers && web.hub(knot) == Some(Hub::Entry);
-            for strand in web.incoming.get(knot) {
-                let open = if is_entry { batch.called_by(web, knot, strand.other) } else { !0 };
-                let known = &mut reached[strand.other as usize];
+            let after = reached[bundle];
+            for tie in bundles.incoming.get(bundle as u32) {
+                let open =
+                    tie.call.map_or(!0, |(entry, caller)| batch.called_by(web, entry, caller));
+                let known = &mut reached[tie.from as usize];
                 let grown = Reached {
-                    any: batch.add_before(known.any, strand.transfer.any, after.any, open),
-                    sure: batch.add_before(known.sure, strand.transfer.sure, after.sure, open),
+                    any: batch.add_before(known.any, tie.transfer.any, after.any, open),
+                    sure: batch.add_before(known.sure, tie.transfer.sure, after.sure, open),
                 };
-                is_changed[strand.other as usize] |= std::mem::replace(known, grown) != grown;
+                is_changed[tie.from as usize] |= std::mem::replace(known, grown) != grown;
             }
         }
     }
-    found.sort_unstable();
-    found.dedup();
-    let stops = |knot: Knot| {
-        let Reached { any, sure } = reached[knot as usize];
+    let stops = |&knot: &Knot| {
+        let Reached { any, sure } = reached[bundles.of[knot as usize] as usize];
         [(Need::Kind, any.kind, sure.kind), (Need::Text, any.text, sure.text)]
             .map(|(need, any, sure)| Departure { stop: Stop { knot, need }, any, sure })
     };
-    found.into_iter().flat_map(stops).filter(|departure| departure.any != 0).collect()
+    bundles.departures.iter().flat_map(stops).filter(|departure| departure.any != 0).collect()
 }
 
 pub fn members(mut flaws: Flaws) -> impl Iterator<Item = usize> {
@@ -86,7 +79,8 @@ pub fn members(mut flaws: Flaws) -> impl Iterator<Item = usize> {
 struct Batch<'f> {
     flaws: &'f [Flaw],
     by_kind: Vec<(Kinds, Flaws)>,
-    has_helpers: bool,
+    /// Those that are blamed on a write in a helper.
+    in_helpers: Flaws,
 }
 
 impl<'f> Batch<'f> {
@@ -98,7 +92,8 @@ impl<'f> Batch<'f> {
                 None => by_kind.push((flaw.followed, 1 << bit)),
             }
         }
-        Batch { flaws, by_kind, has_helpers: flaws.iter().any(|flaw| !flaw.callers.is_empty()) }
+        let in_helpers = flaws.iter().enumerate().filter(|(_, flaw)| !flaw.callers.is_empty());
+        Batch { flaws, by_kind, in_helpers: in_helpers.map(|(bit, _)| 1 << bit).sum() }
     }
 
     fn of_kinds(&self, kinds: Kinds) -> Flaws {
@@ -118,7 +113,8 @@ impl<'f> Batch<'f> {
 
     fn called_by(&self, web: &Web, entry: Knot, caller: Knot) -> Flaws {
         let context = web.state(entry).context;
-        let counting = self.flaws.iter().enumerate().filter(|(_, it)| it.counts(context, caller));
-        counting.fold(0, |all, (bit, _)| all | 1 << bit)
+        let others =
+            members(self.in_helpers).filter(|&bit| !self.flaws[bit].counts(context, caller));
+        !others.map(|bit| 1 << bit).sum::<Flaws>()
     }
 }

@@ -1,5 +1,6 @@
 //! Makes findings of the flaws that have an origin.
 
+use super::bundles::Bundles;
 use super::flaws::{Flaw, flaws};
 use super::origins::{Ranked, TRACED, origins};
 use super::reach::BATCH;
@@ -16,7 +17,10 @@ pub struct Flows {
 
 pub fn flows(web: &Web) -> Vec<Flows> {
     let (flaws, supplies) = (flaws(web), Supplies::new());
-    let found = batches(&flaws).into_par_iter().flat_map_iter(|batch| origins(web, batch, &supplies));
+    let bundles = Bundles::new(web, &flaws);
+    let found = batches(&flaws)
+        .into_par_iter()
+        .flat_map_iter(|batch| origins(web, &bundles, batch, &supplies));
     let all: Vec<_> = found.collect();
     let flows = flaws.into_iter().zip(all).map(|(flaw, origins)| Flows { flaw, origins });
     flows.filter(|flows| !flows.origins.is_empty()).collect()

@@ -73,8 +73,8 @@ impl Rescan {
         let methods = |file: &FileSummary| file.methods_with_code().collect::<FxHashSet<_>>();
         if old_reach.items != new_reach.items
             || methods(old) != methods(new)
-            || (&old.lineages, &old.constructed, &old.setters)
-                != (&new.lineages, &new.constructed, &new.setters)
+            || (&old.lineages, &old.uses, &old.constructed, &old.setters)
+                != (&new.lineages, &new.uses, &new.constructed, &new.setters)
         {
             return None;
         }

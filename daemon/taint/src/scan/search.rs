@@ -72,9 +72,10 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn new(web: &Web) -> Search {
+    /// For the knots below this number.
+    pub fn new(knots: usize) -> Search {
         let (labels, reached, queue) = Default::default();
-        Search { labels, numbers: vec![0; web.len() * 2], reached, queue }
+        Search { labels, numbers: vec![0; knots * 2], reached, queue }
     }
 
     pub fn start(&mut self, stop: Stop, cost: Cost) {

@@ -1,5 +1,6 @@
 //! Spreads taint from the sources until no state gains any.
 
+use super::bounds::Bounds;
 use super::compact::{Action, Link};
 use super::footprint::Footprint;
 use super::linked::GroupId;
@@ -30,6 +31,7 @@ pub struct Seed {
 }
 
 pub struct Spread {
+    pub possible: Kinds,
     pub states: States,
     pub paths: Paths,
     pub seeds: Vec<(StateId, Seed)>,
@@ -71,12 +73,18 @@ struct Spreader<'p, 'a> {
     footprint: Footprint,
 }
 
-pub fn spread(program: &Program, possible: Kinds, seeds: &[Seed]) -> Spread {
+/// `None` if taint reaches too many states within these bounds.
+pub fn spread(
+    program: &Program,
+    bounds: Bounds,
+    possible: Kinds,
+    seeds: &[Seed],
+) -> Option<Spread> {
     let mut spreader = Spreader {
         program,
         possible,
         states: States::new(),
-        objects: Objects::new(&program.hierarchy),
+        objects: Objects::new(&program.hierarchy, bounds),
         callings: Vec::new(),
         gates: FxHashMap::default(),
         is_visited: Vec::new(),
@@ -97,11 +105,15 @@ pub fn spread(program: &Program, possible: Kinds, seeds: &[Seed]) -> Spread {
                 .push((spreader.states.reach(State { context: RISING, place, path }, value), seed));
         }
     }
+    let most = bounds.states(program.hierarchy.class_count());
     while let Some(id) = spreader.states.next_pending() {
         spreader.visit(id);
+        if spreader.states.values.len() > most {
+            return None;
+        }
     }
     let Spreader { states, objects, at_demands, footprint, .. } = spreader;
-    Spread { states, paths: objects.paths, seeds: started, at_demands, footprint }
+    Some(Spread { possible, states, paths: objects.paths, seeds: started, at_demands, footprint })
 }
 
 impl Spreader<'_, '_> {
@@ -172,7 +184,7 @@ impl Spreader<'_, '_> {
         let is_late = self.is_late(taint.context);
         match node.action {
             Action::Return { graph, port } => {
-                self.leave(GraphRef { file: at.file, graph }, port, taint)
+                self.leave(GraphRef { file: at.file, graph }, port, node.typed_by.is_some(), taint)
             }
             // A lambda answers every call of the method that it implements.
             Action::Answer(slot) => {
@@ -197,7 +209,10 @@ impl Spreader<'_, '_> {
             }
             Action::Enter { call, port, is_late: is_late_here } => {
                 let group = file.compact.calls[call as usize].group;
-                self.enter(group, port, is_late || is_late_here, taint, is_first);
+                let is_typed = node.typed_by.is_some() || port == Port::RECEIVER;
+                if is_typed || !self.lost_among(group, taint) {
+                    self.enter(group, port, is_late || is_late_here, taint, is_first);
+                }
             }
             Action::Bypass { call }
                 if is_text
@@ -472,7 +487,7 @@ impl Spreader<'_, '_> {
         }
     }
 
-    fn leave(&mut self, graph: GraphRef, port: Port, taint: Taint) {
+    fn leave(&mut self, graph: GraphRef, port: Port, is_typed: bool, taint: Taint) {
         if let Context::Call { .. } = self.states.contexts.get(taint.context) {
             return self.send_to_hub(Hub::Exit(Exit::port(port)), taint);
         }
@@ -485,8 +500,21 @@ impl Spreader<'_, '_> {
             }
         }
         for &group in program.entering(graph) {
-            self.send_to_hub(Hub::Returned(group, port), taint);
+            if is_typed || port == Port::RECEIVER || !self.lost_among(group, taint) {
+                self.send_to_hub(Hub::Returned(group, port), taint);
+            }
         }
+    }
+
+    /// Shares an object that is about to pass, as an `Object`, a call with many targets. Interpreters and
+    /// converters would else carry each such object through all their code.
+    fn lost_among(&mut self, group: GroupId, taint: Taint) -> bool {
+        let is_lost = self.program.targets.get(group).len() > FEW_TARGETS
+            && self.objects.paths.first_field(taint.path).is_some();
+        if is_lost {
+            self.share(Taint { transfer: taint.transfer.guessed(), ..taint });
+        }
+        is_lost
     }
 
     /// Taint that returns to one caller, unless it is only for other receivers.

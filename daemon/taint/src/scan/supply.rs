@@ -71,7 +71,7 @@ impl Supplies {
 
 impl Supply {
     fn new(web: &Web, kind: Kinds, group: SourceGroups) -> Supply {
-        let mut search = Search::new(web);
+        let mut search = Search::new(web.rising);
         for &(knot, seed) in web.seeds.iter().filter(|(_, seed)| seed.group == group) {
             let cost = Cost { doubt: Severity::High as u8 - seed.severity as u8, steps: 0 };
             let has = |need: &Need| match need {

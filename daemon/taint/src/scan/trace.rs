@@ -132,7 +132,7 @@ fn step(web: &Web, knot: Knot, site: Site, before: Option<Site>, is_first: bool)
             (Operation::Store { .. }, Some(slot)) => format!("stored in {}", slot.describe()),
             (Operation::Mutated { .. }, Some(slot)) => format!("put into {}", slot.describe()),
             (Operation::Guess(_), Some(slot)) => {
-                format!("taken to pass through `{}`, which has no model", slot.member())
+                format!("assumed to pass through `{}`", slot.member())
             }
             (Operation::UnknownTest, _) => "passes a test that may not be enough".to_owned(),
             (Operation::Expose, _) => "handed to a library, which may call it back".to_owned(),

@@ -65,6 +65,11 @@ impl Transfer {
         Transfer { sure: Passage::default(), ..self }
     }
 
+    /// Whether it surely leaves taint of these kinds as it is.
+    pub fn is_neutral(self, kinds: Kinds) -> bool {
+        self.sure.kept.contains(kinds) && self.any.of_text.is_empty()
+    }
+
     pub fn is_sure(self) -> bool {
         self.sure != Passage::default()
     }

@@ -50,6 +50,10 @@ pub struct Web<'p, 'a> {
     states: States,
     pub paths: Paths,
     knots: Vec<StateId>,
+    /// The knots of [`Context::Rising`] come first.
+    pub rising: usize,
+    /// The kinds that are followed.
+    pub possible: Kinds,
     pub incoming: Lists<Strand>,
     pub outgoing: Lists<Strand>,
     /// The knots, each before those that lead to it as far as cycles allow.
@@ -66,11 +70,12 @@ const OUTSIDE: Knot = Knot::MAX;
 
 impl<'p, 'a> Web<'p, 'a> {
     pub fn new(program: &'p Program<'a>, spread: Spread) -> Web<'p, 'a> {
-        let Spread { mut states, paths, seeds, at_demands, .. } = spread;
+        let Spread { mut states, paths, seeds, at_demands, possible, .. } = spread;
         let moves = std::mem::take(&mut states.moves);
         let mut knots = leading_to(&at_demands, &moves, states.values.len());
         let mut content = Content::new(program, &states, &paths);
-        knots.sort_by_cached_key(|&id| content.order(states.get(id)));
+        let mut order = |state: State| (state.context != RISING, content.order(state));
+        knots.sort_by_cached_key(|&id| order(states.get(id)));
         let mut numbers = vec![OUTSIDE; states.values.len()];
         (0..).zip(&knots).for_each(|(knot, &id)| numbers[id as usize] = knot);
         let knot = |id: StateId| Some(numbers[id as usize]).filter(|&knot| knot != OUTSIDE);
@@ -100,6 +105,8 @@ impl<'p, 'a> Web<'p, 'a> {
         at_demands.sort_unstable();
         let mut web = Web {
             program,
+            rising: knots.partition_point(|&id| states.get(id).context == RISING),
+            possible,
             incoming: Lists::new(knots.len(), || strands.iter().copied()),
             outgoing: Lists::new(knots.len(), outgoing),
             backwards: Vec::new(),
@@ -156,7 +163,7 @@ impl<'p, 'a> Web<'p, 'a> {
     }
 
     pub fn is_rising(&self, knot: Knot) -> bool {
-        self.state(knot).context == RISING
+        (knot as usize) < self.rising
     }
 
     pub fn state(&self, knot: Knot) -> State {

@@ -209,7 +209,7 @@ impl Flows<'_> {
             like.is(Traits::FIXED) && facts.model.marks.contains(ClassMarks::INJECTED);
         if !is_injected && !like.is(Traits::ANNOTATED) {
             let may_be_string = self.decls.is_subclass(KNOWN.string, like.class);
-            let is_same = may_be_string || like.is(Traits::OPAQUE) || facts.info.is_none();
+            let is_same = may_be_string || self.closed_class(like).is_none();
             return if is_same { place } else { self.viewed(place, Operation::Narrow(ANY), None) };
         }
         let value = self.read(place);

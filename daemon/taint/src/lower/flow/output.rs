@@ -1,20 +1,22 @@
 //! The summary of a file, which its methods add to.
 
-use crate::lower::declarations::Declarations;
+use crate::lower::declarations::{Declarations, Traits};
 use crate::operation::{ANY, NameIndex};
 use crate::qualifier::Qualifier;
 use crate::slot::{Slot, SlotInfo};
 use crate::summary::{FileSummary, OpenSlot, SlotIndex, Summary};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 use tainttyper_java::Name;
-use tainttyper_java::info::{MethodId, TypeAnnotation};
-use tainttyper_java::ir::Pos;
+use tainttyper_java::info::{ClassInfo, MethodId, TypeAnnotation};
+use tainttyper_java::ir::{Modifiers, Pos};
 
 #[derive(Default)]
 pub struct Output {
     file: FileSummary,
     slot_indexes: FxHashMap<SlotInfo, SlotIndex>,
     name_indexes: FxHashMap<Name, NameIndex>,
+    uses: BTreeMap<Name, u32>,
 }
 
 impl Output {
@@ -36,8 +38,17 @@ impl Output {
         })
     }
 
-    pub fn add_class(&mut self, lineage: &[Name]) {
-        self.file.lineages.push(lineage.into());
+    pub fn add_class(&mut self, decls: &Declarations, class: &ClassInfo) {
+        self.file.lineages.push(decls.facts(class.name).ancestors.as_slice().into());
+        for method in &class.methods {
+            let types = method.params.iter().map(|param| &param.ty).chain([&method.result]);
+            let receiver = (!method.modifiers.contains(Modifiers::STATIC)).then_some(class.name);
+            for used in types.filter_map(|ty| ty.ty.class_name()).chain(receiver) {
+                if !decls.class_traits(used).intersects(Traits::OPAQUE | Traits::FIXED) {
+                    *self.uses.entry(used).or_default() += 1;
+                }
+            }
+        }
     }
 
     pub(super) fn add_constructed(&mut self, class: Name) {
@@ -97,6 +108,7 @@ impl Output {
         file.unknown_kinds.dedup();
         file.implemented.sort_unstable();
         file.implemented.dedup();
+        file.uses = self.uses.into_iter().collect();
         file.constructed.sort_unstable();
         file.constructed.dedup();
         file.summaries.shrink_to_fit();

@@ -24,7 +24,7 @@ impl File<'_> {
         };
         let suppressed = suppressed | suppressed_by(&class.annotations);
         let member = |name| (class.name, name);
-        self.output.add_class(&self.decls.facts(class.name).ancestors);
+        self.output.add_class(self.decls, &class);
 
         let initializers = MethodId { class: class.name, index: Slot::NO_MEMBER };
         let mut walker = self.walker(initializers, member(KNOWN.initializer), decl.pos, suppressed);
