@@ -52,8 +52,9 @@ pub fn objects(name: &str) -> bool {
 /// Whether a boolean method's name asks about its arguments, and does not report how some work went.
 pub fn judges(name: &str) -> bool {
     let words = [
-        "accept", "accepts", "allow", "allowed", "allows", "contains", "ends", "exists", "has",
-        "in", "is", "looks", "match", "matches", "safe", "starts", "test", "valid",
+        "accept", "accepts", "allow", "allowed", "allows", "below", "contains", "ends", "exists",
+        "has", "in", "inside", "is", "looks", "match", "matches", "safe", "starts", "test",
+        "under", "valid", "within",
     ];
     words.contains(&first_word(name)) || asserts(name)
 }

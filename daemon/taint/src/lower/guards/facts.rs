@@ -79,6 +79,21 @@ impl Guarding<'_, '_> {
         self.flows.join(left, unreplaced)
     }
 
+    /// The taint of a text that had no `..`, after an edit that can bring two dots together.
+    pub(super) fn with_parents_again(&mut self, value: Value, facts: TextFacts) -> Value {
+        if !facts.marks.contains(PathMarks::NO_PARENT) || facts.absent.contains(Characters::of("."))
+        {
+            return value;
+        }
+        let by_separators = Filter { kinds: Kinds::ROOTED, mode: Mode::SCAN };
+        let formed = self.flows.through(value, NodeKind::Decoded, self.flows.pos(), by_separators);
+        let formed = self
+            .flows
+            .filtered(formed, Filter::of(Kinds::CLIMBING - regex::safe_without(facts.absent)));
+        let formed = self.doubted(formed, Kinds::CLIMBING);
+        self.flows.join(value, formed)
+    }
+
     /// No qualifier can say that a path is safe in part, so only `scan` learns of that.
     pub(super) fn cleaned(&mut self, value: Value, kinds: Kinds, mode: Mode) -> Value {
         let for_check = if mode.contains(Mode::CHECK) { kinds.whole() } else { Kinds::empty() };

@@ -38,6 +38,13 @@ impl<'a> Guarding<'a, '_> {
             return result.at(Place::Value(self.limited(value, before, after)));
         };
         let mut before = self.facts(text);
+        let can_form_parent =
+            replacements.iter().any(|it| it.inserted.is_empty() || it.inserted.contains('.'));
+        let value = if can_form_parent { self.with_parents_again(value, before) } else { value };
+        before.marks.set(
+            PathMarks::NO_PARENT,
+            !can_form_parent && before.marks.contains(PathMarks::NO_PARENT),
+        );
         let mut facts = TextFacts::without(before.absent);
         facts.unreplaced = self.flows.join(before.unreplaced, unreplaced);
         for Replacement { removed, removes_parents, inserted } in replacements {
@@ -122,6 +129,10 @@ impl<'a> Guarding<'a, '_> {
             TextFacts { marks: before.marks & PathMarks::NO_PARENT, containments: 0, ..before };
         let after = match (call.name.as_str(), &*call.args) {
             ("toString" | "intern", _) => before,
+            ("concat", &[end]) if self.is_separator(end) => {
+                let facts = TextFacts::marked(PathMarks::ENDS_WITH_SEPARATOR);
+                return Some((facts, facts));
+            }
             ("substring", &[start]) => part.and(TextFacts::without(self.cut_off(text, start))),
             ("trim" | "strip" | "toLowerCase" | "toUpperCase" | "substring", _) => part,
             _ => return None,

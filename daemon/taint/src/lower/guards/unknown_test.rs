@@ -78,7 +78,8 @@ impl Guarding<'_, '_> {
             {
                 self.doubt(self.code.arguments(matcher)[0], Kinds::NAMED, time);
             }
-        } else if judges(name)
+        } else if (judges(name)
+            || (self.has_body(id) && call.args.iter().any(|&it| self.named_file(it).is_normalized)))
             && !asks_for_presence(name)
             && !self.code.is_call_of(id, "java.nio.file.")
             && matches!(self.code.type_of(id), Type::Primitive(Primitive::Boolean) | Type::Unknown)
@@ -157,7 +158,11 @@ impl Guarding<'_, '_> {
                 ["trim", "strip", "toLowerCase", "toUpperCase"].into_iter().find_map(|name| {
                     self.code.receiver_of(expr, name, 0).or(self.code.receiver_of(expr, name, 1))
                 });
-            if let Some(inner) = trimmed.or(self.converted_file(expr).map(|(inner, _)| inner)) {
+            let relative =
+                self.code.receiver_of(expr, "relativize", 1).map(|_| self.code.arguments(expr)[0]);
+            if let Some(inner) =
+                trimmed.or(relative).or(self.converted_file(expr).map(|(inner, _)| inner))
+            {
                 pending.push((inner, time));
             } else if let Some(joining) = self.guards.joinings.get(&expr) {
                 kinds &= Kinds::PATH;

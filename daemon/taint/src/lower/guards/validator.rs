@@ -10,7 +10,7 @@ use crate::lower::calls::Invocation;
 use crate::lower::declarations::{
     Callee, KNOWN, Traits, asserts, has_qualifier, objects, plain_slot,
 };
-use crate::lower::flow::{Filter, Put, Value};
+use crate::lower::flow::{Filter, Put, Shape, Value};
 use crate::lower::locals::BindingId;
 use crate::slot::Part;
 use crate::summary::{Mode, NodeKind, Rule};
@@ -185,9 +185,11 @@ impl Guarding<'_, '_> {
                 let left = NodeKind::Outcome { call, slot: self.flows.slot(slot) };
                 Some(self.flows.node(left, invocation.pos))
             };
-            let left = outcome(Part::Tested(index, verdict));
+            let [left, witness] =
+                [Part::Tested, Part::Contained].map(|part| outcome(part(index, verdict)));
+            let left =
+                self.with_resolved_parents(tested, invocation.args[usize::from(index)].shape, left);
             if is_string(&method.params[usize::from(index)].ty.ty) {
-                let witness = outcome(Part::Contained(index, verdict));
                 let others = params.iter().filter(|&&other| other != index);
                 let folders = others.filter_map(|&other| argument(other)).map(Some);
                 for folder in folders.chain((params.len() == 1).then_some(None)) {
@@ -204,6 +206,20 @@ impl Guarding<'_, '_> {
         } else {
             self.apply(&guards, true);
         }
+    }
+
+    /// A helper finds no `..` in a canonical path, wherever that has led.
+    fn with_resolved_parents(&mut self, tested: ExprId, shape: Shape, left: Value) -> Value {
+        let file = self.named_file(tested);
+        let is_below_folder =
+            self.guards.joinings.get(&file.origin.0).is_some_and(|it| it.ignores_root);
+        if !(file.is_normalized && is_below_folder && self.code.is_string(tested)) {
+            return left;
+        }
+        let value = self.flows.read(shape.place);
+        let climbing = self.flows.filtered(value, Filter::of(Kinds::CLIMBING));
+        let climbing = self.doubted(climbing, Kinds::CLIMBING);
+        self.flows.join(left, climbing)
     }
 
     /// A helper that was given `file.toPath()` has tested `file`.
