@@ -14,6 +14,7 @@ use tainttyper_java::ir::{BinaryOp, Expr, ExprId, LocalId};
 pub(super) struct Joining {
     pub folder: ExprId,
     pub name: ExprId,
+    pub name_taint: Value,
     /// An absolute name stays below the folder too. That is not so for `Path.resolve`.
     pub ignores_root: bool,
     /// The taint of all but the name.
@@ -51,9 +52,10 @@ impl Guarding<'_, '_> {
         for operand in names.iter_mut().filter(|it| matches!(it.shape.place, Place::Value(_))) {
             let Some(name) = operand.expr() else { continue };
             let ignores_root = ignores_root && !has_no_folder;
-            let joining = Joining { folder: folder_expr, name, ignores_root, rest, time };
-            let value = self.flows.read(operand.shape.place);
-            let value = self.joined_name(joining, value);
+            let name_taint = self.flows.read(operand.shape.place);
+            let joining =
+                Joining { folder: folder_expr, name, name_taint, ignores_root, rest, time };
+            let value = self.joined_name(joining, name_taint);
             operand.shape = operand.shape.at(Place::Value(value));
             self.guards.joinings.insert(id, joining);
             rest = self.flows.join(rest, value);
@@ -102,7 +104,14 @@ impl Guarding<'_, '_> {
             _ => left,
         };
         let time = self.locals.now();
-        let joining = Joining { folder, name: right, ignores_root, rest: values[0], time };
+        let joining = Joining {
+            folder,
+            name: right,
+            name_taint: values[1],
+            ignores_root,
+            rest: values[0],
+            time,
+        };
         self.guards.joinings.insert(id, joining);
         self.joined_name(joining, values[1])
     }
@@ -131,16 +140,31 @@ impl Guarding<'_, '_> {
         }
     }
 
+    /// The taint that the name of a joining has now, if that is what has just been tested.
+    fn retested_name(&mut self, joining: Joining, tested: Subject) -> Option<Value> {
+        match tested {
+            Subject::Local(local, _) => {
+                let is_same = self.code.local_of(joining.name) == Some(local)
+                    && self.locals.is_unchanged(local, joining.time);
+                let shape = self.locals.local_shape(joining.name).filter(|_| is_same)?;
+                Some(self.flows.read(shape.place))
+            }
+            Subject::Path(path, ..) => {
+                self.is_same_path(Some(joining.name), Some(path), joining.time).then_some(())?;
+                let shape = self.flows.scalar(self.code.type_of(path), joining.name_taint);
+                let shape = self.as_guarded(path, shape);
+                Some(self.flows.read(shape.place))
+            }
+        }
+    }
+
     /// What a guard shows of a name holds for the paths that were built from it before.
-    pub(super) fn narrow_joined_locals(&mut self, name: LocalId) {
+    pub(super) fn narrow_joined_locals(&mut self, name: Subject) {
         for index in 0..self.guards.joined_locals.len() {
             let (local, assignment, joining) = self.guards.joined_locals[index];
-            if self.code.local_of(joining.name) == Some(name)
-                && self.locals.is_unchanged(name, joining.time)
-                && self.locals.assignment_of(local) == Some(assignment)
-                && let Some(shape) = self.locals.local_shape(joining.name)
+            if self.locals.assignment_of(local) == Some(assignment)
+                && let Some(value) = self.retested_name(joining, name)
             {
-                let value = self.flows.read(shape.place);
                 let value = self.joined_name(joining, value);
                 let witness = self.flows.join(joining.rest, value);
                 let subject = Subject::Local(local, assignment);

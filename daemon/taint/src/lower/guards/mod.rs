@@ -194,12 +194,12 @@ impl Guarding<'_, '_> {
                 Subject::Local(local, assignment)
                     if self.locals.assignment_of(local) == Some(assignment) =>
                 {
-                    self.narrow_local(local, guard);
-                    self.narrow_joined_locals(local);
+                    self.narrow_local(local, guard)
                 }
                 Subject::Path(tested, ..) => self.guard_path(tested, *guard),
-                _ => {}
+                _ => continue,
             }
+            self.narrow_joined_locals(guard.subject);
         }
     }
 
