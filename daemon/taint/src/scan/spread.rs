@@ -215,12 +215,15 @@ impl Spreader<'_, '_> {
                 }
             }
             Action::Bypass { call }
-                if is_text
-                    && !is_late
+                if !is_late
                     && !self.program.has_code_for(file.compact.calls[call as usize].group) =>
             {
-                let taint = Taint { path: Path::TEXT, transfer: Transfer::ALL.guessed(), ..taint };
-                file.compact.results(call).for_each(|link| self.arrive(at.file, link, taint));
+                let taint = Taint { transfer: Transfer::ALL.guessed(), ..taint };
+                if is_text {
+                    file.compact.results(call).for_each(|link| self.arrive(at.file, link, taint));
+                } else {
+                    self.share(taint);
+                }
             }
             Action::Throw { graph, exception }
                 if let Some(path) = self.objects.paths.as_text(taint.path).filter(|_| !is_late) =>

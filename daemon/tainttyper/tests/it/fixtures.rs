@@ -1,7 +1,7 @@
 //! Runs the Java programs of tests/fixtures, which carry their expectations inline.
 //!
 //! A case is a file or a folder. `// finding: KIND, KIND` marks the line where an offending expression
-//! starts, and `// options: FLAGS` adds to the command. A missing and a surplus finding both fail.
+//! starts. A kind may be followed by its severity. `// options: FLAGS` adds to the command. A missing and a surplus finding both fail.
 
 use crate::support::{Project, Run, files_under};
 use std::collections::BTreeSet;
@@ -63,11 +63,9 @@ fn disagreements(verb: &str, case: &Path) -> Vec<String> {
     let report = run.json();
     let found = report["findings"].as_array().unwrap().iter().map(|finding| {
         let text = |field: &str| finding[field].as_str().unwrap();
-        (
-            name_of(Path::new(text("path"))),
-            finding["line"].as_u64().unwrap(),
-            text("kind").to_owned(),
-        )
+        let (file, line) = (name_of(Path::new(text("path"))), finding["line"].as_u64().unwrap());
+        let rated = (file, line, format!("{} {}", text("kind"), text("severity")));
+        if expected.contains(&rated) { rated } else { (rated.0, line, text("kind").to_owned()) }
     });
     let found: Findings = found.collect();
     let describe = |finding @ (file, line, kind): &(String, u64, String)| {

@@ -55,6 +55,26 @@ fn flows_through_generated_code_are_found() {
     }
 }
 
+/// Each class holds all the others, so there are millions of paths to the one tainted field.
+#[test]
+fn a_flow_is_found_among_more_paths_than_can_be_followed() {
+    const CLASSES: usize = 40;
+    let project = Project::new();
+    let class = |own| {
+        let fields = repeated(CLASSES, |i| format!("C{i} f{i};\n"));
+        let holders = repeated(CLASSES, |i| {
+            format!("C{i} c{i} = new C{i}(); c{i}.f{own} = this; c{i}.grow();\n")
+        });
+        format!(
+            "class C{own} {{ String text; {fields} void grow() {{ {holders} }}\n void show() throws Exception {{ Main.db.execute(f0.f1.f2.f3.f4.f5.text); }} }}\n"
+        )
+    };
+    let main = "class Main { static java.sql.Statement db; void run() {
+        C5 first = new C5(); first.text = System.console().readLine(); first.grow(); } }";
+    project.write("src/Main.java", repeated(CLASSES, class) + main);
+    assert_eq!(capped(&project, "scan").exits(1).places().len(), CLASSES);
+}
+
 #[test]
 fn code_past_the_limits_is_refused_and_the_rest_is_checked() {
     let project = Project::flawed();

@@ -4,7 +4,7 @@ use super::invocation::{Invocation, Operand, Operands, Style};
 use super::variables::bind_method_variables;
 use super::{Caller, call_result};
 use crate::kind::SourceGroups;
-use crate::lower::declarations::{Callee, Declaration, KNOWN, Traits, plain_slot};
+use crate::lower::declarations::{Callee, Declaration, KNOWN, Traits, plain_slot, saves};
 use crate::lower::flow::{Access, Bindings, Filter, Flows, Place, Put, Shape, Value};
 use crate::qualifier::Qualifier;
 use crate::slot::Part;
@@ -21,16 +21,8 @@ pub(super) fn annotated_call(
     let flows = caller.flows();
     let decls = flows.decls();
     let call = invocation.open(flows, callee);
-    // An entity that a generated repository finds by a tainted key is not tainted by that.
-    if !callee.has_body()
-        && method.result.ty != Type::Void
-        && !decls.holds_annotated_class(invocation.result)
-    {
-        for operand in &invocation.args {
-            let put = Put::new(flows.text(operand.shape), flows.site(operand.pos, operand.rule));
-            let inputs = plain_slot(callee.id.class, callee.id.index, Part::Inputs, method.name);
-            flows.give(call, inputs, Put { filter: Filter::SCAN, ..put }, operand.pos);
-        }
+    if !callee.has_body() {
+        give_inputs(flows, callee, call, invocation);
     }
     let mut bindings = Bindings::new();
     if let Some(receiver) = &invocation.receiver {
@@ -90,6 +82,23 @@ pub(super) fn annotated_call(
     }
     let shape = flows.declared(&result, Access::Take(call), &bindings, pos);
     call_result(flows, shape, result.top, invocation)
+}
+
+/// What `scan` goes by if the sources turn out to have no code for the method: its text may be in the result,
+/// and its objects may be kept.
+fn give_inputs(flows: &mut Flows, callee: &Callee, call: u32, invocation: &Invocation) {
+    let method = callee.method();
+    // An entity that a generated repository finds by a tainted key is not tainted by that.
+    let gives_text =
+        method.result.ty != Type::Void && !flows.decls().holds_annotated_class(invocation.result);
+    let inputs = plain_slot(callee.id.class, callee.id.index, Part::Inputs, method.name);
+    for operand in &invocation.args {
+        let text = if gives_text { flows.text(operand.shape) } else { None };
+        let text = flows.filtered(text, Filter::TEXT);
+        let objects = if saves(&method.name) { flows.objects_within(operand.shape) } else { None };
+        let put = Put::new(flows.join(text, objects), flows.site(operand.pos, operand.rule));
+        flows.give(call, inputs, Put { filter: Filter::SCAN, ..put }, operand.pos);
+    }
 }
 
 /// Gives an operand to a parameter of this shape.

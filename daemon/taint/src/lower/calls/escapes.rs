@@ -1,9 +1,10 @@
 //! Objects of the sources that a library is given, and may call back.
 
 use super::library_call::{Input, LibraryMethod};
-use crate::lower::declarations::{Declarations, KNOWN, Traits};
-use crate::lower::flow::Flows;
+use crate::lower::declarations::{Declarations, KNOWN, Traits, saves};
+use crate::lower::flow::{Filter, Flows};
 use crate::model::ValueMarks;
+use crate::operation::Operation;
 use tainttyper_java::Name;
 use tainttyper_java::ir::{ClassKind, Modifiers};
 use tainttyper_java::types::Type;
@@ -11,10 +12,24 @@ use tainttyper_java::types::Type;
 /// `executor.submit(new Job(name))` runs code that reads the job's fields, and so does `job.start()`.
 pub(super) fn expose_callbacks(flows: &mut Flows, method: &LibraryMethod, inputs: &[Input]) {
     let decls = flows.decls();
+    // A repository that a framework implements hands out again what it has saved.
+    let is_repository = |input: &Input| {
+        let shape = input.operand.shape;
+        input.is_receiver()
+            && shape.is(Traits::ANNOTATED)
+            && !shape.is(Traits::CONTAINER)
+            && decls.info(shape.class).is_some_and(|info| info.kind == ClassKind::Interface)
+    };
+    let is_saved = inputs.first().is_some_and(is_repository) && saves(&method.name);
     for input in inputs.iter().filter(|input| input.operand.function.is_none()) {
         let shape = input.operand.shape;
         if input.is(ValueMarks::OUTLIVES) {
             flows.publish(shape, input.operand.pos);
+        }
+        if is_saved && !input.is_receiver() {
+            let (guess, objects) = (flows.slot(input.slot), flows.objects_within(shape));
+            let kept = flows.operated(objects, Operation::Guess(guess), Filter::SCAN);
+            flows.operated(kept, Operation::Share, Filter::SCAN);
         }
         let is_own = shape.is(Traits::ANNOTATED);
         let is_exposed = match input.ty {

@@ -305,10 +305,8 @@ fn inputs<'m>(
             input.value = flows.join(text, objects);
         } else if input.ty.class_name() == Some(KNOWN.object)
             && !flows.decls().class_traits(method.class).intersects(Traits::BUFFER | Traits::FIXED)
-            && flows.parts(input.operand.shape).iter().any(|part| part.may_be_object())
         {
-            let contents = flows.contents(input.operand.shape);
-            let objects = flows.objects(contents);
+            let objects = flows.objects_within(input.operand.shape);
             input.value = flows.join(input.value, objects);
         }
         if input.model.is_guess() {

@@ -32,7 +32,7 @@ pub use slots::{Declaration, Position, has_qualifier, plain_slot};
 pub use traits::Traits;
 pub use words::{
     approves, asks_for_presence, asserts, first_word, is_mutator, is_query, judges, looks_up,
-    objects, reads_objects, speaks_of_failure, writes_notes,
+    objects, reads_objects, saves, speaks_of_failure, writes_notes,
 };
 
 pub struct ClassFacts {

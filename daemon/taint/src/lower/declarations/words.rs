@@ -23,6 +23,12 @@ pub fn is_mutator(name: &str) -> bool {
     MUTATORS.binary_search(&first_word(name)).is_ok()
 }
 
+/// Whether a method of a repository, by its name, keeps what it is given.
+pub fn saves(name: &str) -> bool {
+    is_mutator(name)
+        || matches!(first_word(name), "batch" | "create" | "persist" | "save" | "upsert")
+}
+
 pub fn is_query(name: &str) -> bool {
     QUERIES.binary_search(&first_word(name)).is_ok()
 }

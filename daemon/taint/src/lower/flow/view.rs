@@ -85,6 +85,13 @@ impl Flows<'_> {
         self.operated(value, Operation::Cast(ANY), Filter::SCAN)
     }
 
+    /// The same for all that a value holds, such as the elements of a list.
+    pub fn objects_within(&mut self, shape: Shape) -> Value {
+        let has_any = self.parts(shape).iter().any(|part| part.may_be_object());
+        let contents = if has_any { self.contents(shape) } else { None };
+        self.objects(contents)
+    }
+
     /// The taint of an object of this shape that is made from a value, field by field.
     pub fn filled(&mut self, value: Value, object: Shape) -> Value {
         let class = self.data_class(object);
