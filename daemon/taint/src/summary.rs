@@ -66,6 +66,8 @@ pub struct Summary {
     /// checks the override, and a virtual call in `scan` enters it. This is the overriding class with
     /// its ancestors, or empty if calls are not to enter it.
     pub bridge: Option<Box<[Name]>>,
+    /// For a bridge: the class of [`Call::argument`] in the overriding class with its ancestors, or empty for any.
+    pub argument: Box<[Name]>,
     /// The class and the name of the member that the code is in.
     pub member: (Name, Name),
     pub nodes: Box<[Node]>,
@@ -277,6 +279,8 @@ pub struct Call {
     pub method: MethodId,
     /// The static class of the receiver, if the call can reach an override.
     pub dispatch: Option<Name>,
+    /// Then also the class of its last type argument, if that is known: a `Supplier<URI>` is no `Supplier<String>`.
+    pub argument: Option<Name>,
     /// The static class of the receiver, and whether that is `this`.
     pub receiver: Option<Name>,
     pub is_on_this: bool,

@@ -67,6 +67,7 @@ impl<'c, 'a> Content<'c, 'a> {
             }
             Callee::Group(group) => {
                 let group = &self.program.linked.numbers.groups[group as usize];
+                group.argument.into_iter().for_each(|class| name(class, hasher));
                 (group.method, group.dispatch)
             }
         };

@@ -4,7 +4,7 @@
 use super::compact::Compact;
 use super::port::{ExceptionId, SlotKey, key};
 use crate::slot::Slot;
-use crate::summary::FileSummary;
+use crate::summary::{Call, FileSummary};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -38,13 +38,13 @@ pub struct Numbers {
     /// Only those that are read, other than by their own method.
     pub slots: FxHashMap<SlotKey, SlotNumber>,
     pub groups: Vec<Group>,
-    /// By method, in the order of the classes that they dispatch on.
+    /// By method.
     pub groups_of: Vec<SmallVec<[GroupId; 2]>>,
     /// By method: a lambda reads its slots, or did before an edit.
     pub has_lambda: Vec<bool>,
     /// By exception: the class and its ancestors.
     pub lineages: Vec<Box<[Name]>>,
-    group_ids: FxHashMap<(MethodId, Option<Name>), GroupId>,
+    group_ids: FxHashMap<(MethodId, Option<Name>), SmallVec<[GroupId; 2]>>,
     exception_ids: FxHashMap<Box<[Name]>, ExceptionId>,
 }
 
@@ -52,6 +52,7 @@ pub struct Group {
     pub method: MethodId,
     pub number: MethodNumber,
     pub dispatch: Option<Name>,
+    pub argument: Option<Name>,
 }
 
 impl Linked {
@@ -85,7 +86,7 @@ impl Numbers {
     fn link(&mut self, file: &FileSummary, mut compact: Compact) -> File {
         let calls = file.summaries.iter().flat_map(|summary| &summary.calls);
         for (call, linked) in calls.zip(&mut compact.calls) {
-            linked.group = self.group(call.method, call.dispatch);
+            linked.group = self.group(call);
         }
         File {
             methods: file.methods_with_code().map(|method| self.method(method)).collect(),
@@ -112,24 +113,23 @@ impl Numbers {
         *self.slots.entry(key(slot)).or_insert(next)
     }
 
-    fn group(&mut self, method: MethodId, dispatch: Option<Name>) -> GroupId {
-        if let Some(known) = self.find_group(method, dispatch) {
-            return known;
+    fn group(&mut self, call: &Call) -> GroupId {
+        let Call { method, dispatch, argument, .. } = *call;
+        let mut known = self.dispatching(method, dispatch).iter().copied();
+        if let Some(group) = known.find(|&it| self.groups[it as usize].argument == argument) {
+            return group;
         }
         let (group, number) = (self.groups.len() as GroupId, self.method(method));
-        let siblings = &mut self.groups_of[number as usize];
-        let place = siblings.partition_point(|&it| self.groups[it as usize].dispatch < dispatch);
-        siblings.insert(place, group);
-        self.groups.push(Group { method, number, dispatch });
-        self.group_ids.insert((method, dispatch), group);
+        self.groups_of[number as usize].push(group);
+        self.groups.push(Group { method, number, dispatch, argument });
+        self.group_ids.entry((method, dispatch)).or_default().push(group);
         group
     }
 
-    pub fn find_group(&self, method: MethodId, dispatch: Option<Name>) -> Option<GroupId> {
-        self.group_ids.get(&(method, dispatch)).copied()
+    pub fn dispatching(&self, method: MethodId, dispatch: Option<Name>) -> &[GroupId] {
+        self.group_ids.get(&(method, dispatch)).map_or(&[], SmallVec::as_slice)
     }
 
-    /// In the order of the classes that they dispatch on.
     pub fn groups_calling(&self, method: MethodId) -> &[GroupId] {
         self.methods.get(&method).map_or(&[], |&number| &self.groups_of[number as usize])
     }

@@ -7,7 +7,6 @@ use super::port::{ExceptionId, SlotKey};
 use crate::lists::Lists;
 use crate::slot::Slot;
 use crate::summary::{Call, FileSummary, NodeId, Summary};
-use smallvec::SmallVec;
 
 /// A graph's number within the program.
 pub type GraphId = u32;
@@ -79,7 +78,10 @@ impl<'a> Program<'a> {
             file.methods.iter().for_each(|&method| has_code[method as usize] = true);
         }
         let (((targets, entering), hierarchy), (callers, readers)) = rayon::join(
-            || (dispatch(linked, &files, graph_count), Hierarchy::new(summaries)),
+            || {
+                let hierarchy = Hierarchy::new(summaries);
+                (dispatch(linked, &files, &hierarchy, graph_count), hierarchy)
+            },
             || (callers(linked, &files), readers(linked)),
         );
         Program { linked, files, hierarchy, targets, entering, callers, readers, has_code }
@@ -177,6 +179,7 @@ impl<'a> Program<'a> {
 fn dispatch(
     linked: &Linked,
     files: &[File],
+    hierarchy: &Hierarchy,
     graph_count: usize,
 ) -> (Lists<GraphRef>, Lists<GroupId>) {
     let numbers = &linked.numbers;
@@ -189,12 +192,19 @@ fn dispatch(
                 None => entries.extend(all.iter().copied().map(entry)),
                 Some(_) if all.is_empty() => {}
                 Some(lineage) => {
-                    let group = |&class| numbers.find_group(summary.method, Some(class));
-                    let mut groups: SmallVec<[GroupId; 8]> =
-                        lineage.iter().filter_map(group).collect();
-                    groups.sort_unstable_by_key(|&group| numbers.groups[group as usize].dispatch);
-                    groups.dedup();
-                    entries.extend(groups.into_iter().map(entry));
+                    let fits = |group: &GroupId| {
+                        numbers.groups[*group as usize]
+                            .argument
+                            .zip(summary.argument.first())
+                            .is_none_or(|(asked, &own)| {
+                                summary.argument.contains(&asked)
+                                    || hierarchy.is_subclass(asked, own)
+                            })
+                    };
+                    let groups = lineage
+                        .iter()
+                        .flat_map(|&it| numbers.dispatching(summary.method, Some(it)));
+                    entries.extend(groups.copied().filter(fits).map(entry));
                 }
             }
         }

@@ -169,7 +169,7 @@ struct Reach<'a> {
 #[derive(PartialEq)]
 enum Item<'a> {
     Graph(MethodId, (Name, Name), Option<&'a [Name]>, (bool, u32)),
-    Call(MethodId, Option<Name>, Option<Name>, bool),
+    Call(MethodId, [Option<Name>; 3], bool),
     Name(Option<Name>),
     Handler(&'a [Name], Option<NodeId>),
     Node(NodeKind, Option<&'a SlotInfo>),
@@ -199,7 +199,11 @@ impl<'a> Reach<'a> {
             entry,
         ));
         for (call, _) in summary.calls.iter().zip(calls).filter(|(_, is_reached)| **is_reached) {
-            self.items.push(Item::Call(call.method, call.dispatch, call.receiver, call.is_on_this));
+            self.items.push(Item::Call(
+                call.method,
+                [call.dispatch, call.argument, call.receiver],
+                call.is_on_this,
+            ));
             let handler = |index: Option<u32>| Some(summary.handlers[index? as usize]);
             for handler in std::iter::successors(handler(call.handler), |outer| handler(outer.next))
             {

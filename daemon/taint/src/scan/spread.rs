@@ -112,7 +112,13 @@ pub fn spread(
             return None;
         }
     }
-    let Spreader { states, objects, at_demands, footprint, .. } = spreader;
+    let Spreader { mut states, objects, at_demands, footprint, gates, .. } = spreader;
+    for (gate, state) in
+        gates.values().flat_map(|gate| gate.waiting.iter().map(move |&it| (gate, it)))
+    {
+        let value = &mut states.values[state as usize];
+        *value = value.only(gate.open);
+    }
     Some(Spread { possible, states, paths: objects.paths, seeds: started, at_demands, footprint })
 }
 

@@ -218,9 +218,16 @@ fn polymorphic_call(
     let mut result = library_result(caller, method, invocation, &bindings, passed);
     let flows = caller.flows();
     if makes_objects(method) {
+        // Which properties a mapper copies from another object is not known.
+        let is_object = |it: &Input| !it.is_receiver() && it.operand.shape.is(Traits::ANNOTATED);
+        let is_guess = method.is_guessed(decls) || inputs.iter().any(is_object);
         result = flows.map_places(result, &mut |flows, part| {
             let value = if part.can_be_filled() { flows.read(part.place) } else { None };
-            let filled = flows.filled(value, part);
+            let mut filled = flows.filled(value, part);
+            if is_guess {
+                let guess = Operation::Guess(flows.slot(method.slot(Part::Result)));
+                filled = flows.operated(filled, guess, Filter::SCAN);
+            }
             flows.either(part.place, Place::Value(filled))
         });
     }

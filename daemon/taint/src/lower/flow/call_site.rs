@@ -5,7 +5,7 @@
 use super::Flows;
 use super::graph::{Filter, SiteId, Value};
 use super::heap::Put;
-use super::shape::{Bindings, Shape};
+use super::shape::{Bindings, Shape, Variance};
 use crate::lower::declarations::{Callee, Declaration, KNOWN, Position, Traits, first_word};
 use crate::operation::Operation;
 use crate::slot::{Declared, SlotInfo};
@@ -30,6 +30,8 @@ impl Flows<'_> {
         let dispatch = receiver
             .filter(|_| is_virtual && callee.can_be_overridden())
             .map(|receiver| self.dispatch_class(callee, receiver));
+        let own = receiver.filter(|it| dispatch.is_some() && it.class == callee.id.class);
+        let argument = own.and_then(|it| self.known_class(*self.args(it).last()?));
         let handler = self.handlers.innermost;
         let is_on_this = receiver.is_some_and(|receiver| self.is_this(receiver));
         let receiver = receiver.filter(|it| it.is(Traits::ANNOTATED)).map(|it| it.class);
@@ -37,12 +39,28 @@ impl Flows<'_> {
         self.graph.calls.push(summary::Call {
             method,
             dispatch,
+            argument,
             receiver,
             is_on_this,
             handler,
             pos,
         });
         self.graph.calls.len() as u32 - 1
+    }
+
+    fn known_class(&self, argument: Shape) -> Option<Name> {
+        let is_open = argument.is(Traits::PARAMETRIC) || argument.variance == Variance::Super;
+        self.closed_class(argument).filter(|_| !is_open)
+    }
+
+    /// Says what the overriding class gives for the last type parameter of the overridden one.
+    pub fn set_argument(&mut self, argument: Shape) {
+        let lineage =
+            self.known_class(argument).map(|class| self.decls.facts(class).ancestors.clone());
+        // A missing ancestor may have any others.
+        let is_whole =
+            |lineage: &Vec<Name>| lineage.iter().all(|&it| self.decls.info(it).is_some());
+        self.argument = lineage.filter(is_whole).unwrap_or_default().into();
     }
 
     /// The class at or below which the override that runs is declared.

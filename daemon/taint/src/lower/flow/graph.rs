@@ -217,6 +217,7 @@ impl Graph {
         Some(Summary {
             method,
             bridge: None,
+            argument: Box::default(),
             is_handler: false,
             object_params: 0,
             member,

@@ -63,6 +63,8 @@ pub struct Flows<'a> {
     assigned: Vec<Slot>,
     /// See [`Summary::is_handler`] and [`Summary::object_params`].
     entry: (bool, u32),
+    /// See [`Summary::argument`].
+    argument: Box<[Name]>,
 }
 
 impl<'a> Flows<'a> {
@@ -74,7 +76,7 @@ impl<'a> Flows<'a> {
         pos: Pos,
         suppressed: Kinds,
     ) -> Self {
-        let (graph, shapes, handlers, this, assigned, entry) = Default::default();
+        let (graph, shapes, handlers, this, assigned, entry, argument) = Default::default();
         Flows {
             decls,
             output,
@@ -89,6 +91,7 @@ impl<'a> Flows<'a> {
             this,
             assigned,
             entry,
+            argument,
         }
     }
 
@@ -160,7 +163,14 @@ impl<'a> Flows<'a> {
         }
         match self.graph.finish(self.method, self.member, |slot| output.share_slot(slot)) {
             Some(summary) => {
-                output.add_summary(Summary { bridge, is_handler, object_params, ..summary })
+                let argument = self.argument;
+                output.add_summary(Summary {
+                    bridge,
+                    argument,
+                    is_handler,
+                    object_params,
+                    ..summary
+                })
             }
             None if bridge.is_none() => output.add_implemented(self.method),
             None => {}

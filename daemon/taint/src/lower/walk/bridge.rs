@@ -107,6 +107,9 @@ impl Walker<'_> {
         let receiver = self.flows.declared(&receiver, Access::Get, &Bindings::new(), pos);
         let this = self.flows.assume_this(receiver, bridge.class);
         let bindings = self.flows.member_bindings(this, &sup.class);
+        if let Some(&(_, last)) = bindings.iter().take(sup.class.type_params.len()).next_back() {
+            self.flows.set_argument(last);
+        }
 
         let mut args = SmallVec::new();
         for index in 0..method.params.len() {
