@@ -53,13 +53,12 @@ fn scan(linked: &Linked, files: &[&FileSummary], enabled: Enabled) -> (Vec<Findi
     // Local sources are followed on their own, so that a base from the settings can still guard a request.
     let follow = |is_local| {
         let seeds = seeds(&program, enabled, is_local);
-        let tried = Bounds::in_turn(program.hierarchy.class_count()).iter();
-        let mut spreads = tried.map(|&bounds| spread::spread(&program, bounds, possible, &seeds));
-        let mut spread = spreads.find_map(|spread| spread).expect("the last bounds always do");
-        let footprint = std::mem::take(&mut spread.footprint);
-        let web = Web::new(&program, spread);
-        let flows = report::flows(&web);
-        (flows, footprint)
+        let mut footprint = Footprint::default();
+        let mut tried = Bounds::in_turn(program.hierarchy.class_count()).iter();
+        let spread = tried
+            .find_map(|&bounds| spread::spread(&program, bounds, possible, &seeds, &mut footprint));
+        let web = Web::new(&program, spread.expect("the last bounds always do"));
+        (report::flows(&web), footprint)
     };
     let ((outside, mut footprint), (local, more)) = rayon::join(|| follow(false), || follow(true));
     footprint.add(more);

@@ -37,7 +37,6 @@ pub struct Spread {
     pub seeds: Vec<(StateId, Seed)>,
     /// The states of text at nodes with an edge to a demand.
     pub at_demands: Vec<StateId>,
-    pub footprint: Footprint,
 }
 
 /// Taint on its way from a state.
@@ -70,15 +69,16 @@ struct Spreader<'p, 'a> {
     /// By state.
     is_visited: Vec<bool>,
     at_demands: Vec<StateId>,
-    footprint: Footprint,
+    footprint: &'p mut Footprint,
 }
 
-/// `None` if taint reaches too many states within these bounds.
+/// `None` if taint reaches too many states within these bounds. The footprint then has as much as it took to show that.
 pub fn spread(
     program: &Program,
     bounds: Bounds,
     possible: Kinds,
     seeds: &[Seed],
+    footprint: &mut Footprint,
 ) -> Option<Spread> {
     let mut spreader = Spreader {
         program,
@@ -89,7 +89,7 @@ pub fn spread(
         gates: FxHashMap::default(),
         is_visited: Vec::new(),
         at_demands: Vec::new(),
-        footprint: Footprint::default(),
+        footprint,
     };
     let mut started = Vec::new();
     for &seed in seeds {
@@ -112,14 +112,14 @@ pub fn spread(
             return None;
         }
     }
-    let Spreader { mut states, objects, at_demands, footprint, gates, .. } = spreader;
+    let Spreader { mut states, objects, at_demands, gates, .. } = spreader;
     for (gate, state) in
         gates.values().flat_map(|gate| gate.waiting.iter().map(move |&it| (gate, it)))
     {
         let value = &mut states.values[state as usize];
         *value = value.only(gate.open);
     }
-    Some(Spread { possible, states, paths: objects.paths, seeds: started, at_demands, footprint })
+    Some(Spread { possible, states, paths: objects.paths, seeds: started, at_demands })
 }
 
 impl Spreader<'_, '_> {
