@@ -107,14 +107,16 @@ pub fn is_shown(site: Site) -> bool {
         NodeKind::Read(slot) | NodeKind::Change(slot) if part(slot) == Part::Receiver => false,
         NodeKind::Outcome { slot, .. } | NodeKind::Write(slot) => !part(slot).is_witness(),
         NodeKind::Guarded { .. } => false,
-        NodeKind::Object(operation) => match operation {
-            Operation::Store { .. } => true,
-            Operation::Load { .. } | Operation::LoadChanges { .. } | Operation::Mutated { .. } => {
-                true
-            }
-            Operation::Expose | Operation::Guess(_) | Operation::UnknownTest => true,
-            _ => false,
-        },
+        NodeKind::Object(operation) => matches!(
+            operation,
+            Operation::Store { .. }
+                | Operation::Load { .. }
+                | Operation::LoadChanges { .. }
+                | Operation::Mutated { .. }
+                | Operation::Expose
+                | Operation::Guess(_)
+                | Operation::UnknownTest
+        ),
         _ => true,
     }
 }
