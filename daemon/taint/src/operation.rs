@@ -15,17 +15,35 @@ pub const ANY: NameIndex = NameIndex::MAX;
 pub enum Operation {
     /// Reads a field of the object that flows in, or of any shared object of the class `holder`. `value` is
     /// the class of the data that this position of the field holds, if it has fields to fill. With `is_own`, the object is `this`.
-    Load { slot: SlotIndex, holder: NameIndex, value: NameIndex, is_own: bool },
+    Load {
+        slot: SlotIndex,
+        holder: NameIndex,
+        value: NameIndex,
+        is_own: bool,
+    },
     /// The same, but only for what was put into the field's value after it was assigned.
-    LoadChanges { slot: SlotIndex, holder: NameIndex },
+    LoadChanges {
+        slot: SlotIndex,
+        holder: NameIndex,
+    },
     /// Gives an object that has what flows in within one field.
-    Store { slot: SlotIndex, holder: NameIndex, way: Storing },
+    Store {
+        slot: SlotIndex,
+        holder: NameIndex,
+        way: Storing,
+    },
     /// The object that flows in, without what this field held.
     Overwrite(SlotIndex),
     /// The same for the fields that this call always assigns to.
-    OverwriteBy { call: u32 },
+    OverwriteBy {
+        call: u32,
+    },
     /// What a call stores in the fields of the object that it was given in this slot.
-    Mutated { call: u32, slot: SlotIndex, class: NameIndex },
+    Mutated {
+        call: u32,
+        slot: SlotIndex,
+        class: NameIndex,
+    },
 
     /// Only the objects that can be of this class, and no text.
     Cast(NameIndex),
@@ -43,6 +61,9 @@ pub enum Operation {
     PutKey(NameIndex),
     /// What flows in, except for what was put under another key.
     GetKey(NameIndex),
+    /// The same for a key of which only this beginning is known.
+    GetPrefixed(NameIndex),
+    Keyed(Keying),
 
     /// The object outlives the call, so every reader of its class sees what was stored in it.
     Share,
@@ -53,6 +74,18 @@ pub enum Operation {
     Guess(SlotIndex),
     /// The value has passed a test whose meaning is not known.
     UnknownTest,
+}
+
+/// A key that is an argument of a getter or a setter. "As given" is under this method's own key parameter.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Keying {
+    /// What flows in is passed to a setter with this key.
+    Name(NameIndex),
+    NameAsGiven,
+    PutAsGiven,
+    GetAsGiven,
+    /// What flows in was returned by a getter for this key, or with [`ANY`] for the one given.
+    Pick(NameIndex),
 }
 
 /// How something gets into a field.
@@ -82,7 +115,8 @@ impl Operation {
             Mutated { class: name, .. } | Cast(name) | Narrow(name) | Fill(name) => {
                 [Some(name), None]
             }
-            PutKey(name) | GetKey(name) => [Some(name), None],
+            PutKey(name) | GetKey(name) | GetPrefixed(name) => [Some(name), None],
+            Keyed(Keying::Name(name) | Keying::Pick(name)) => [Some(name), None],
             _ => [None, None],
         }
     }

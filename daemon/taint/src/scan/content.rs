@@ -111,6 +111,10 @@ impl<'c, 'a> Content<'c, 'a> {
                     [class, field.class].into_iter().for_each(|class| name(class, hasher));
                     (member, part, position, field.way).hash(hasher);
                 }
+                Step::Tagged(tag, key) => {
+                    tag.hash(hasher);
+                    name(key, hasher)
+                }
                 Step::Key(text) | Step::Filled(Some(text)) => name(text, hasher),
                 Step::Shared { is_guess } => is_guess.hash(hasher),
                 Step::Text | Step::Printed | Step::Boxed | Step::Message | Step::Filled(None) => {}

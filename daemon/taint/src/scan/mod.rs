@@ -14,6 +14,7 @@ mod content;
 mod flaws;
 mod footprint;
 mod hierarchy;
+mod keys;
 mod linked;
 mod objects;
 mod origins;

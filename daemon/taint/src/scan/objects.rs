@@ -2,6 +2,7 @@
 
 use super::bounds::Bounds;
 use super::hierarchy::Hierarchy;
+use super::keys::Leaving;
 use super::path::{Field, Path, Paths, Step};
 use crate::operation::{NameIndex, Operation, Storing};
 use crate::summary::FileSummary;
@@ -73,6 +74,7 @@ impl<'a> Objects<'a> {
             }
             (Operation::Store { slot: index, holder, way }, _) if self.is_kept(plain) => {
                 let field = Field::new(file.slot(index), name(holder), way);
+                let path = self.paths.left(path, Leaving::Otherwise);
                 Some(self.store(field, path))
             }
             (Operation::Overwrite(index), Step::Field(field)) if field.whole() == slot(index) => {
@@ -93,10 +95,11 @@ impl<'a> Objects<'a> {
                 self.cast(plain, name(class)).map(Effect::Pass)
             }
             (Operation::CastToText, Step::Text | Step::Boxed | Step::Message) => {
-                self.paths.as_text(plain).map(Effect::Pass)
+                self.paths.as_text(plain).map(|text| Effect::Pass(self.tagged_as(path, text)))
             }
-            (Operation::Box, Step::Text) if path == plain => {
-                Some(Effect::Pass(self.paths.join(Step::Boxed, Path::TEXT)))
+            (Operation::Box, Step::Text) if !matches!(self.paths.split(path).0, Step::Key(_)) => {
+                let boxed = self.paths.join(Step::Boxed, Path::TEXT);
+                Some(Effect::Pass(self.tagged_as(path, boxed)))
             }
             (Operation::Box | Operation::Print, Step::Message) => Some(Effect::Pass(plain)),
             (Operation::Box, _) => Some(Effect::Pass(path)),
@@ -113,6 +116,11 @@ impl<'a> Objects<'a> {
                 (Step::Key(stored), Some(asked)) if stored != asked => None,
                 _ => Some(Effect::Pass(plain)),
             },
+            (Operation::GetPrefixed(prefix), _) => match (self.paths.split(path).0, name(prefix)) {
+                (Step::Key(stored), Some(prefix)) if !stored.starts_with(prefix.as_str()) => None,
+                _ => Some(Effect::Pass(plain)),
+            },
+            (Operation::Keyed(keying), _) => self.paths.keyed(file, keying, path).map(Effect::Pass),
             (Operation::Expose, Step::Field(field)) if !field.is_declared() => None,
             (Operation::Share | Operation::Expose, _) => self.share(plain, false),
             (Operation::Guess(_) | Operation::UnknownTest, _) => Some(Effect::Guess(path)),
@@ -174,6 +182,13 @@ impl<'a> Objects<'a> {
         match self.hierarchy.is_managed(field.class) {
             true => self.share(whole, false).expect("it starts with a field"),
             false => Effect::Pass(whole),
+        }
+    }
+
+    fn tagged_as(&mut self, model: Path, plain: Path) -> Path {
+        match self.paths.split(model).0 {
+            tag @ Step::Tagged(..) => self.paths.join(tag, plain),
+            _ => plain,
         }
     }
 

@@ -1,5 +1,6 @@
 //! Access paths: where within a value its taint sits.
 
+use super::keys::Tag;
 use crate::operation::Storing;
 use crate::slot::{Part, Slot, SlotInfo};
 use rustc_hash::FxHashMap;
@@ -30,6 +31,8 @@ pub enum Step {
     Field(Field),
     /// It only tells the entries of a map apart. Whatever does not ask for a key sees through it.
     Key(Name),
+    /// The same for a key that is an argument.
+    Tagged(Tag, Name),
     /// The result of an object's `toString`. All but a cast sees through it.
     Printed,
     /// Likewise a string that is held as an `Object`.
@@ -86,7 +89,7 @@ impl Paths {
 
     pub fn without_key(&self, path: Path) -> Path {
         match self.split(path) {
-            (Step::Key(_), rest) => rest,
+            (Step::Key(_) | Step::Tagged(..), rest) => rest,
             _ => path,
         }
     }
@@ -99,6 +102,10 @@ impl Paths {
     /// The path once the value is turned into a string.
     pub fn as_text(&self, path: Path) -> Option<Path> {
         if path == Path::TEXT {
+            return Some(path);
+        }
+        // Whatever is made of a getter's answer still depends on the key.
+        if let (Step::Tagged(Tag::Asked, _), Path::TEXT) = self.split(path) {
             return Some(path);
         }
         let plain = self.without_key(path);

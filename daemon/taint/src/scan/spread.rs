@@ -3,6 +3,7 @@
 use super::bounds::Bounds;
 use super::compact::{Action, Link};
 use super::footprint::Footprint;
+use super::keys::Leaving;
 use super::linked::GroupId;
 use super::objects::{Effect, Objects};
 use super::path::{Field, Path, Paths, Step};
@@ -187,6 +188,9 @@ impl Spreader<'_, '_> {
             self.arrive(at.file, link, taint);
         }
 
+        if matches!(self.objects.paths.split(taint.path).0, Step::Tagged(..)) {
+            taint.path = self.without_own_key(at, taint.path);
+        }
         let is_late = self.is_late(taint.context);
         match node.action {
             Action::Return { graph, port } => {
@@ -238,6 +242,24 @@ impl Spreader<'_, '_> {
                 self.throw(graph, file.exceptions[exception as usize], Taint { path, ..taint });
             }
             _ => {}
+        }
+    }
+
+    /// The path with which taint leaves its method at this node. A bridge hands a key on as it is.
+    fn without_own_key(&mut self, at: NodeRef, path: Path) -> Path {
+        let compact = &self.program.file(at.file).compact;
+        let action = compact.nodes[at.node as usize].action;
+        let graph = match action {
+            Action::Enter { call, .. } => Some(compact.calls[call as usize].graph),
+            Action::Return { graph, .. } => Some(graph),
+            _ => None,
+        };
+        let is_bridge =
+            |graph| self.program.summary(GraphRef { file: at.file, graph }).bridge.is_some();
+        if graph.is_some_and(is_bridge) {
+            path
+        } else {
+            self.objects.paths.left(path, Leaving::by(action))
         }
     }
 

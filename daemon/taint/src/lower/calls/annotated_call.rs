@@ -1,11 +1,13 @@
 //! Calls of annotated code. They stay symbolic: each operand flows to a slot of the callee.
 
+use super::accessors::{picking, through, with_value_named};
 use super::invocation::{Invocation, Operand, Operands, Style};
 use super::variables::bind_method_variables;
 use super::{Caller, call_result};
 use crate::kind::SourceGroups;
 use crate::lower::declarations::{Callee, Declaration, KNOWN, Traits, plain_slot, saves};
 use crate::lower::flow::{Access, Bindings, Filter, Flows, Place, Put, Shape, Value};
+use crate::operation::Operation;
 use crate::qualifier::Qualifier;
 use crate::slot::Part;
 use crate::summary::Rule;
@@ -18,6 +20,8 @@ pub(super) fn annotated_call(
     invocation: &Invocation,
 ) -> Shape {
     let (method, pos) = (callee.method(), invocation.pos);
+    let named = with_value_named(caller, method, invocation);
+    let invocation = named.as_ref().unwrap_or(invocation);
     let flows = caller.flows();
     let decls = flows.decls();
     let call = invocation.open(flows, callee);
@@ -81,7 +85,8 @@ pub(super) fn annotated_call(
         }
     }
     let shape = flows.declared(&result, Access::Take(call), &bindings, pos);
-    call_result(flows, shape, result.top, invocation)
+    let shape = picking(caller, method, invocation).map_or(shape, |it| through(caller, shape, it));
+    call_result(caller.flows(), shape, result.top, invocation)
 }
 
 /// What `scan` goes by if the sources turn out to have no code for the method: its text may be in the result,
@@ -132,7 +137,15 @@ fn constructed(flows: &mut Flows, result: &Declaration, invocation: &Invocation)
 
 /// Lets `scan` into the code that the sources have for a call which `check` takes for a library's.
 /// Gives what that code returns.
-pub(super) fn scan_call(flows: &mut Flows, callee: &Callee, invocation: &Invocation) -> Value {
+pub(super) fn scan_call(
+    caller: &mut dyn Caller,
+    callee: &Callee,
+    invocation: &Invocation,
+) -> Value {
+    let named = with_value_named(caller, callee.method(), invocation);
+    let invocation = named.as_ref().unwrap_or(invocation);
+    let picking = picking(caller, callee.method(), invocation);
+    let flows = caller.flows();
     let (method, call) = (callee.method(), invocation.open(flows, callee));
     if let Some(receiver) = invocation.receiver {
         flows.scan_receiver(callee, call, (receiver.shape, receiver.pos, receiver.rule));
@@ -149,7 +162,8 @@ pub(super) fn scan_call(flows: &mut Flows, callee: &Callee, invocation: &Invocat
         let site = flows.site(operand.pos, operand.rule);
         flows.flow(operand.shape, target, site);
     }
-    flows.scan_result(callee, call, invocation.pos)
+    let result = flows.scan_result(callee, call, invocation.pos);
+    picking.map_or(result, |it| flows.operated(result, Operation::Keyed(it), Filter::ALL))
 }
 
 /// The taint of a value that is converted to a string, which may run a `toString` of the sources.
@@ -166,7 +180,7 @@ pub fn stringified(caller: &mut dyn Caller, shape: Shape, pos: Pos) -> Value {
                 let returned = annotated_call(caller, &callee, &invocation);
                 caller.flows().read(returned.place)
             } else {
-                scan_call(caller.flows(), &callee, &invocation)
+                scan_call(caller, &callee, &invocation)
             };
         text = caller.flows().join(text, returned);
     }

@@ -1,12 +1,13 @@
 //! Keeps apart what is put into a map under different constant keys.
 
-use super::Caller;
-use super::invocation::Invocation;
+use super::accessors::is_given;
+use super::invocation::{Invocation, Operand};
 use super::library_call::LibraryMethod;
+use super::{Caller, Key};
 use crate::lower::declarations::{KNOWN, Traits, is_mutator};
 use crate::lower::flow::{Flows, Shape};
 use crate::model::ValueMarks;
-use crate::operation::{ANY, Operation};
+use crate::operation::{ANY, Keying, Operation};
 
 /// For a call that names an entry: the same call, with the value that it stores marked with the key, or on a
 /// receiver that shows only what may be under that key.
@@ -19,23 +20,21 @@ pub(super) fn with_entries_apart<'t>(
     let Some(index) = params.position(|param| param.marks.contains(ValueMarks::ENTRY_NAME)) else {
         return without_former_keys(caller.flows(), invocation);
     };
-    let name = invocation.args.get(index)?.expr().and_then(|key| caller.entry_name(key));
-    let flows = caller.flows();
-    let key = flows.key_index(name);
+    let key = invocation.args.get(index)?.expr().and_then(|key| caller.key(key));
     let mut keyed = Invocation { args: invocation.args.clone(), ..*invocation };
     if is_mutator(&method.name) && invocation.args.len() > index + 1 {
         for value in keyed.args.iter_mut().skip(index + 1).filter(|arg| arg.function.is_none()) {
-            // Only text is marked, since anything else may have keys of its own.
-            let put = Operation::PutKey(if value.shape.is_plain_text() { key } else { ANY });
-            value.shape = flows
+            let put = putting(caller, key, value);
+            value.shape = caller
+                .flows()
                 .map_places(value.shape, &mut |flows, part| flows.viewed(part.place, put, None));
         }
     } else {
-        let receiver = keyed.receiver.as_mut()?;
+        let (receiver, flows) = (keyed.receiver.as_mut()?, caller.flows());
+        let get = getting(flows, key);
         let (whole, mut values) = (receiver.shape, flows.args(receiver.shape));
-        let mut apart = |part: Shape| {
-            part.at(flows.viewed(part.place, Operation::GetKey(key), Some(Operation::PutKey(ANY))))
-        };
+        let mut apart =
+            |part: Shape| part.at(flows.viewed(part.place, get, Some(Operation::PutKey(ANY))));
         receiver.shape = match values.last_mut() {
             None if !whole.is(Traits::ANNOTATED) => apart(whole),
             Some(value) if value.is_plain_text() || value.is(Traits::OPAQUE) => {
@@ -46,6 +45,26 @@ pub(super) fn with_entries_apart<'t>(
         };
     }
     Some(keyed)
+}
+
+/// Only text is marked, since anything else may have keys of its own.
+pub(super) fn putting(caller: &mut dyn Caller, key: Option<Key>, value: &Operand) -> Operation {
+    match key {
+        Some(Key::Constant(name)) if value.shape.is_plain_text() => {
+            Operation::PutKey(caller.flows().key_index(Some(name)))
+        }
+        Some(Key::Given) if is_given(caller, value) => Operation::Keyed(Keying::PutAsGiven),
+        _ => Operation::PutKey(ANY),
+    }
+}
+
+pub(super) fn getting(flows: &mut Flows, key: Option<Key>) -> Operation {
+    match key {
+        Some(Key::Constant(name)) => Operation::GetKey(flows.key_index(Some(name))),
+        Some(Key::Prefixed(prefix)) => Operation::GetPrefixed(flows.key_index(Some(prefix))),
+        Some(Key::Given) => Operation::Keyed(Keying::GetAsGiven),
+        None => Operation::GetKey(ANY),
+    }
 }
 
 /// A text that a loop took from a map still has its key. What is parsed or built from it has other keys.

@@ -196,7 +196,7 @@ fn polymorphic_call(
     }
     apply_effects(flows, method, invocation, &inputs);
 
-    let from_sources = overrides_in_sources(flows, method, invocation);
+    let from_sources = overrides_in_sources(caller, method, invocation);
     let loaded = use_keyed_store(caller, &inputs, invocation);
     let flows = caller.flows();
     let scanned = flows.either(Place::Value(from_sources), loaded.unwrap_or(Place::CLEAN));
@@ -488,15 +488,16 @@ fn supply_function(
 
 /// What `scan` gets from code in the sources that the call may run.
 fn overrides_in_sources(
-    flows: &mut Flows,
+    caller: &mut dyn Caller,
     method: &LibraryMethod,
     invocation: &Invocation,
 ) -> Value {
     let callee = method.callee?;
-    if flows.decls().is_annotated(method.class) {
+    let decls = caller.flows().decls();
+    if decls.is_annotated(method.class) {
         // A stub replaces what the method returns, but not the sinks in its body.
-        let returned = scan_call(flows, callee, invocation);
-        return returned.filter(|_| !flows.decls().library.describes(method.class));
+        let returned = scan_call(caller, callee, invocation);
+        return returned.filter(|_| !decls.library.describes(method.class));
     }
     let receiver = invocation.receiver?.shape;
     // Every list would be taken for every list class of the sources.
@@ -505,10 +506,10 @@ fn overrides_in_sources(
         && !matches!(method.name.as_str(), "equals" | "hashCode" | "toString");
     let may_be_overridden = invocation.style == Style::Virtual && callee.can_be_overridden();
     if may_be_overridden && (is_telling || receiver.is(Traits::ANNOTATED)) {
-        let returned = scan_call(flows, callee, invocation);
+        let returned = scan_call(caller, callee, invocation);
         let safe =
             method.result_model().qualifier_over(&[]).map(Qualifier::safe_for).unwrap_or_default();
-        return flows.filtered(returned, Filter::of(!safe));
+        return caller.flows().filtered(returned, Filter::of(!safe));
     }
     None
 }

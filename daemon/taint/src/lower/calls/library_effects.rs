@@ -1,6 +1,7 @@
 //! What a library call does besides giving a result: it changes objects, and makes aliases of them.
 
 use super::Caller;
+use super::entries::{getting, putting};
 use super::invocation::{Invocation, Style};
 use super::library_call::{Input, LibraryMethod};
 use crate::lower::declarations::{
@@ -215,6 +216,7 @@ pub(super) fn use_keyed_store(
 ) -> Option<Place> {
     let key = inputs.iter().find(|input| input.is(ValueMarks::KEY))?;
     let name = key.operand.expr().and_then(|key| caller.attribute_name(key));
+    let key = key.operand.expr().and_then(|key| caller.key(key));
     let flows = caller.flows();
     // What is stored under a name that is not constant reaches only the loads that are like that too.
     // Otherwise one generic helper would taint every attribute of an application.
@@ -223,14 +225,18 @@ pub(super) fn use_keyed_store(
         flows.shared_slot(slot, Filter::SCAN, invocation.pos)
     };
     let (named, any) = (name.map(|name| slot(name, Slot::NO_MEMBER)), slot(KNOWN.empty, 0));
+    let get = getting(flows, key);
+    let unnamed = flows.viewed(any, get, Some(Operation::PutKey(ANY)));
 
     let is_stored =
         |input: &&Input| !input.is_receiver() && !input.is(ValueMarks::KEY | ValueMarks::IGNORED);
     let mut stored = inputs.iter().filter(is_stored).peekable();
     if stored.peek().is_none() {
-        return Some(named.unwrap_or(any));
+        return Some(named.unwrap_or(unnamed));
     }
     for input in stored {
+        let put = putting(caller, key, &input.operand);
+        let flows = caller.flows();
         let (value, site) =
             (flows.text(input.operand.shape), flows.site(input.operand.pos, input.operand.rule));
         let value = match input.operand.shape.class == KNOWN.string {
@@ -238,9 +244,10 @@ pub(super) fn use_keyed_store(
             false => value,
         };
         flows.write(named.unwrap_or(Place::CLEAN), Put::new(value, site));
-        flows.write(any, Put::new(value, site));
+        let keyed = flows.operated(value, put, Filter::SCAN);
+        flows.write(any, Put::new(keyed, site));
         if input.operand.shape.may_be_object() {
-            flows.assign_later_changes(input.operand.shape, named.unwrap_or(any), site);
+            flows.assign_later_changes(input.operand.shape, named.unwrap_or(unnamed), site);
         }
     }
     None

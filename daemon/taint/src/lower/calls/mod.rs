@@ -3,6 +3,7 @@
 //! It has no state, and knows no syntax and no locals. An expression is only a handle to it, which it hands
 //! back to the [`Caller`].
 
+mod accessors;
 mod annotated_call;
 mod assurance;
 mod entries;
@@ -21,9 +22,20 @@ use library_call::{library_call, unresolved_call};
 use tainttyper_java::ir::{ClassKind, ExprId, Modifiers};
 use tainttyper_java::{Name, typed};
 
+pub use accessors::key_parameter;
 pub use annotated_call::stringified;
 pub use assurance::{Assurance, Locality};
 pub use invocation::{Invocation, Operand, Operands, Style};
+
+/// What is known of the key of an entry.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Key {
+    /// The name is the same for all keys which may be equal to this one.
+    Constant(Name),
+    Prefixed(Name),
+    /// It is what the method was given for its [`key_parameter`].
+    Given,
+}
 
 /// What a call needs from the code around it.
 pub trait Caller<'a> {
@@ -51,8 +63,10 @@ pub trait Caller<'a> {
     /// Whether this address begins with constant text that decides its host.
     fn fixes_host(&mut self, address: ExprId) -> bool;
 
-    /// A name that is the same for all keys which may be equal to this one.
-    fn entry_name(&self, key: ExprId) -> Option<Name>;
+    fn key(&self, key: ExprId) -> Option<Key>;
+
+    /// Whether it is a parameter of the method, and has not been assigned to.
+    fn is_parameter(&self, expr: ExprId) -> bool;
 
     /// Whether these headers were given a `Location` by name.
     fn holds_location(&self, headers: ExprId) -> bool;

@@ -123,6 +123,18 @@ impl Locals<'_> {
         field.modifiers.contains(Modifiers::ENUM_CONSTANT).then_some(field.name)
     }
 
+    /// The constant with which a key begins, in lower case too.
+    pub fn entry_prefix(&self, key: ExprId) -> Option<Name> {
+        let mut start = self.fresh_definition(key);
+        while let Expr::Binary { op: BinaryOp::Add, left, .. } = *self.code.syntax(start) {
+            start = left;
+        }
+        // The lower case of some other letters depends on what follows them.
+        let prefix =
+            self.constant_string(start).filter(|it| it.is_ascii() && self.code.is_string(start))?;
+        Some(Name::from(&prefix.to_lowercase()))
+    }
+
     /// Whether a text may begin with this constant.
     pub fn begins_with(&self, text: ExprId, prefix: &str) -> bool {
         let (mut pending, mut followed) = (vec![text], Vec::new());

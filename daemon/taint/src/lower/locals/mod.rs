@@ -59,12 +59,14 @@ pub struct Locals<'a> {
     /// The binding of each on the current path, by index. `None` is unassigned.
     path: Versions,
     log: AssignmentLog,
+    /// The bindings below this are those that the parameters came with.
+    parameters: BindingId,
 }
 
 impl<'a> Locals<'a> {
     pub fn new(code: Code<'a>) -> Self {
         let (bindings, indexes, in_scope, path, log) = Default::default();
-        Locals { code, bindings, indexes, in_scope, path, log }
+        Locals { code, bindings, indexes, in_scope, path, log, parameters: 0 }
     }
 
     pub fn code(&self) -> Code<'a> {
@@ -109,6 +111,18 @@ impl<'a> Locals<'a> {
 
     pub fn is_unchanged(&self, local: LocalId, since: BindingId) -> bool {
         self.assignment_of(local) < Some(since)
+    }
+
+    /// All that has been bound so far are the method's parameters.
+    pub fn end_parameters(&mut self) {
+        self.parameters = self.now();
+    }
+
+    pub fn is_as_passed(&self, local: LocalId) -> bool {
+        let index = self.index(local).map(|index| index as BindingId);
+        index.is_some_and(|index| {
+            index < self.parameters && self.assignment_of(local) == Some(index)
+        })
     }
 
     pub fn binding(&self, local: LocalId) -> Option<&Binding> {

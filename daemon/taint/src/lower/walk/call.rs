@@ -2,7 +2,7 @@
 
 use super::Walker;
 use crate::lower::calls::{
-    Assurance, Caller, Invocation, Locality, Operand, Operands, Style, invoke_target,
+    Assurance, Caller, Invocation, Key, Locality, Operand, Operands, Style, invoke_target,
 };
 use crate::lower::declarations::{Callee, KNOWN};
 use crate::lower::flow::{Flows, Shape, SiteId};
@@ -169,8 +169,16 @@ impl<'a> Caller<'a> for Walker<'a> {
         self.guarding().fixes_host(address)
     }
 
-    fn entry_name(&self, key: ExprId) -> Option<Name> {
-        self.locals.entry_name(key)
+    fn key(&self, key: ExprId) -> Option<Key> {
+        if self.is_parameter(key) && self.code.local_of(key) == self.key_parameter {
+            return Some(Key::Given);
+        }
+        let constant = self.locals.entry_name(key).map(Key::Constant);
+        constant.or_else(|| self.locals.entry_prefix(key).map(Key::Prefixed))
+    }
+
+    fn is_parameter(&self, expr: ExprId) -> bool {
+        self.code.local_of(expr).is_some_and(|local| self.locals.is_as_passed(local))
     }
 
     fn holds_location(&self, headers: ExprId) -> bool {

@@ -2,6 +2,7 @@
 
 use super::{File, Walker};
 use crate::kind::Kinds;
+use crate::lower::calls::key_parameter;
 use crate::lower::declarations::{Declaration, KNOWN, suppressed_by};
 use crate::lower::flow::{Access, Bindings, Shape};
 use crate::lower::frameworks::{fill_entry_fields, filled_param};
@@ -81,6 +82,9 @@ impl Walker<'_> {
             self.locals.bind(local, Binding::of(shape));
             shapes.push(shape);
         }
+        self.locals.end_parameters();
+        self.key_parameter =
+            key_parameter(method).and_then(|index| body.params.get(index).copied());
         self.flows.enter(entry.is_handler, &shapes);
         if method.result.ty != Type::Void {
             // Nothing but the body says what such a variable holds, so callers have to ask the body.

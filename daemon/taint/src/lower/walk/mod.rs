@@ -62,6 +62,8 @@ struct Walker<'a> {
     targets: Vec<Target<'a>>,
     /// Where `return` puts its value.
     result: Option<Shape>,
+    /// The parameter that callers may have given a constant key.
+    key_parameter: Option<LocalId>,
     /// The locals of enclosing methods that the code uses.
     captured: Vec<LocalId>,
 }
@@ -86,6 +88,7 @@ impl File<'_> {
             is_reachable: true,
             targets: Vec::new(),
             result: None,
+            key_parameter: None,
             captured: Vec::new(),
         }
     }
