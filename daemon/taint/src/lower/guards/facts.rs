@@ -142,6 +142,8 @@ pub(super) fn safe_for(facts: TextFacts) -> Kinds {
 pub(super) fn partly_safe_for(facts: TextFacts) -> Kinds {
     let mut kinds = Kinds::empty();
     kinds.set(Kinds::XSS, facts.absent.contains(Characters::of("<>")));
+    // That is enough for a filter, though not for a distinguished name.
+    kinds.set(Kinds::LDAP, facts.absent.contains(Characters::of("*()\\")));
     kinds.set(
         Kinds::PATH,
         facts.absent.contains(Characters::of("/")) || facts.marks.contains(PathMarks::NO_PARENT),
