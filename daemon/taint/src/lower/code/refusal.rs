@@ -75,7 +75,7 @@ impl Code<'_> {
     }
 
     /// `null`, `false`, `""`, `Optional.empty()`, or the name of a page for errors.
-    fn is_nothing(&self, value: ExprId) -> bool {
+    pub fn is_nothing(&self, value: ExprId) -> bool {
         match self.syntax(value) {
             Expr::Null | Expr::Literal(Constant::Boolean(false)) => true,
             Expr::Literal(Constant::String(text)) => {

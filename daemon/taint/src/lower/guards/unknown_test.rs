@@ -118,6 +118,13 @@ impl Guarding<'_, '_> {
         }
         if let Some(when) = approves(&call.name).filter(|_| judges(&call.name)) {
             call.args.iter().for_each(|&arg| self.add_doubts(id, arg, Kinds::NAMED, when));
+        } else if let [text] = *call.args
+            && first_word(&call.name) == "is"
+            && self.code.is_string(text)
+            && self.has_body(id)
+        {
+            // `isLocale(text)`: what is used only if it has some form has been chosen by that form.
+            self.add_doubts(id, text, Kinds::NAMED, true);
         } else if asserts(&call.name) && first_word(&call.name) != "ensure" && !self.has_body(id) {
             let is_test = *self.code.type_of(call.args[0]) == Type::Primitive(Primitive::Boolean);
             if !is_test && *self.code.type_of(id) != Type::Primitive(Primitive::Boolean) {

@@ -162,21 +162,27 @@ impl<'a> Walker<'a> {
         ty: &Type,
     ) -> Shape {
         let mut facts: Option<TextFacts> = None;
-        let mut branch = |this: &mut Self, expr| {
+        let mut branch = |this: &mut Self, expr, other, holds| {
             if !this.is_reachable {
                 return Shape::null();
+            }
+            if this.code.is_nothing(other)
+                && this.code.is_string(id)
+                && this.code.local_of(expr).is_some()
+            {
+                this.guarding().doubt_tested(condition, holds);
             }
             let (shape, own) = (this.expr(expr), this.guarding().facts(expr));
             facts = Some(facts.map_or(own, |other| other.or(own)));
             shape
         };
         let when_false = self.test(condition);
-        let then = branch(self, then);
+        let first = branch(self, then, otherwise, true);
         let after_then = self.switch_to(when_false);
-        let otherwise = branch(self, otherwise);
+        let second = branch(self, otherwise, then, false);
         self.join_path(after_then);
         self.guarding().set_facts(id, facts.unwrap_or_default());
-        let merged = self.flows.merged(then, otherwise, ty);
+        let merged = self.flows.merged(first, second, ty);
         self.flows.settled(merged, ty)
     }
 
