@@ -15,7 +15,7 @@ use crate::qualifier::Qualifier;
 use crate::slot::{Part, Slot};
 use crate::summary::Mode;
 use tainttyper_java::hierarchy;
-use tainttyper_java::types::Type;
+use tainttyper_java::types::{Primitive, Type};
 
 /// How sure it is that a method keeps its arguments in its receiver.
 #[derive(Clone, Copy, PartialEq)]
@@ -155,12 +155,17 @@ fn change_argument(flows: &mut Flows, method: &LibraryMethod, changed: usize, in
         let site = flows.site(target.operand.pos, target.operand.rule);
         return flows.write_everywhere(shape, Put::new(source, site));
     }
+    let holds_characters =
+        shape.is(Traits::ARRAY) && flows.parts(shape).iter().any(|part| part.is(Traits::CHARS));
     for (_, input) in inputs.iter().enumerate().filter(|(index, _)| *index != changed) {
         let site = flows.site(input.operand.pos, input.operand.rule);
         // `copyProperties(form, entity)`
         let value = if is_bean { flows.filled(input.value, shape) } else { input.value };
         let holds_objects = flows.parts(shape).iter().any(|part| part.can_be_filled());
         let filter = Filter::of(!safe).and(if holds_objects { Filter::ALL } else { Filter::TEXT });
+        // `read(buffer, offset, length)` puts neither number into the buffer.
+        let is_position = holds_characters && *input.ty == Type::Primitive(Primitive::Int);
+        let filter = if is_position { filter.and(Filter::CHECK) } else { filter };
         flows.write_everywhere(shape, Put { filter, ..Put::new(value, site) });
         if is_bean && shape.place != object {
             let filled = flows.objects(value);

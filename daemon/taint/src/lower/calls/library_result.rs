@@ -117,16 +117,18 @@ fn modelled(flows: &mut Flows, call: &ResultOf, path: &[u8], passed: Value) -> V
     let written = model.qualifier_over(path);
     let is_default = method.model.is_none_or(|model| model.is_polymorphic)
         && !flows.decls().options.no_library_default;
+    // What is read from a place is not the name of that place.
+    let carried = passed.filter(|_| model.is_poly());
     let value = match written {
         Some(Qualifier::Tainted) => flows.source(slot, SourceGroups::empty(), pos),
-        _ if call.locality == Locality::OwnResource => passed,
+        _ if call.locality == Locality::OwnResource => carried,
         _ if call.locality == Locality::File => {
             let source = flows.source(SlotInfo { severity: None, ..slot }, SourceGroups::FILE, pos);
-            flows.join(source, passed)
+            flows.join(source, carried)
         }
         _ if !model.source.is_empty() => {
             let source = flows.source(slot, model.source, pos);
-            flows.join(source, passed.filter(|_| model.is_poly()))
+            flows.join(source, carried)
         }
         None if !is_default && !method.is_constructor() => {
             let unknown = flows.unknown(slot, pos);
