@@ -15,7 +15,7 @@ use super::states::{
 };
 use super::transfer::Transfer;
 use crate::kind::{Kinds, SourceGroups};
-use crate::operation::{Operation, Storing};
+use crate::operation::{ANY, Keying, Operation, Storing};
 use crate::severity::Severity;
 use rustc_hash::FxHashMap;
 
@@ -141,7 +141,10 @@ impl Spreader<'_, '_> {
             }
             Spot::Hub(Hub::Returned(group, port)) => {
                 for caller in self.program.callers.get(group) {
-                    if let Some(taint) = self.in_caller(caller, taint) {
+                    if let Some(mut taint) = self.in_caller(caller, taint) {
+                        if self.is_under_unknown_key(caller, port, taint) {
+                            taint.transfer = taint.transfer.guessed();
+                        }
                         self.leave_call(caller.file, caller.call, Exit::port(port), taint);
                     }
                 }
@@ -558,6 +561,17 @@ impl Spreader<'_, '_> {
             && call.receiver.is_some_and(|own| !self.program.hierarchy.is_subclass(own, class));
         let context = if is_open { taint.context } else { SHARED };
         self.objects.can_be(class, call.receiver).then_some(Taint { context, ..taint })
+    }
+
+    /// Whether a getter returns shared text for a constant key, and nothing shows that it was stored under that.
+    fn is_under_unknown_key(&self, caller: &Caller, port: Port, taint: Taint) -> bool {
+        let compact = &self.program.file(caller.file).compact;
+        let picks = |link: &Link| matches!(compact.nodes[link.to as usize].action, Action::Operate(Operation::Keyed(Keying::Pick(key))) if key != ANY);
+        taint.context != RISING
+            && matches!(self.objects.paths.split(taint.path).0, Step::Text | Step::Boxed)
+            && compact
+                .outcomes(caller.call, port)
+                .any(|link| picks(&link) || compact.links(link.to).iter().any(picks))
     }
 
     fn throw(&mut self, graph: GraphRef, thrown: ExceptionId, mut taint: Taint) {
