@@ -81,8 +81,22 @@ impl Frameworks<'_> {
         entry
     }
 
-    /// What the stub of an overridden method says of a parameter that is a source.
-    pub fn source_severity(&self, id: MethodId, param: usize) -> Option<Severity> {
+    /// What the stub of an overridden method says of a parameter that is a source. A bean that a base class of
+    /// actions is handed is mostly the current user or site, and no form.
+    pub fn source_severity(
+        &self,
+        class: &ClassInfo,
+        id: MethodId,
+        param: usize,
+    ) -> Option<Severity> {
+        let method = &class.methods[usize::from(id.index)];
+        if class.modifiers.contains(Modifiers::ABSTRACT)
+            && !self.decls.facts(class.name).model.entry_point.is_empty()
+            && method.name.starts_with("set")
+            && self.is_bean(&method.params[param].ty.ty)
+        {
+            return Some(Severity::Medium);
+        }
         self.decls.callee(None, id)?.model.as_ref()?.params.get(param)?.severity
     }
 

@@ -11,11 +11,13 @@ use crate::lower::locals::Locals;
 use crate::model::{ClassMarks, Role};
 use crate::operation::Operation;
 use crate::qualifier::Qualifier;
+use crate::severity::Severity;
 use crate::slot::Part;
 use crate::stub::simple_name;
 use tainttyper_java::Name;
 use tainttyper_java::constant::Constant;
-use tainttyper_java::ir::{Call, Expr, ExprId, Pos};
+use tainttyper_java::info::MethodId;
+use tainttyper_java::ir::{Call, Expr, ExprId, Modifiers, Pos};
 
 /// What a framework does with what a method returns.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -183,10 +185,22 @@ impl<'a> Response<'a> {
         site: SiteId,
     ) {
         flows.mark_filled(self.code.type_of(getter));
-        let slot = flows.own_slot(Part::Result);
+        let mut slot = flows.own_slot(Part::Result);
+        if self.is_context(flows.method(), getter) {
+            slot.severity = Some(Severity::Medium);
+        }
         let source = flows.source(slot, groups, Pos::Expr(getter));
         let filled = flows.filled(source, bean);
         flows.write(bean.place, Put::new(filled, site));
+    }
+
+    /// What a base class of actions holds but never makes is mostly the current user or site, and no form. A
+    /// request reaches into it only if the framework lets it name nested properties.
+    fn is_context(&self, getter: MethodId, held: ExprId) -> bool {
+        let class = self.code.decls.info(getter.class);
+        let is_made = |&value: &ExprId| matches!(self.code.syntax(value), Expr::New(_));
+        class.is_some_and(|class| class.modifiers.contains(Modifiers::ABSTRACT))
+            && self.frameworks.survey().values(held).is_some_and(|it| !it.exprs.iter().any(is_made))
     }
 
     /// Whether the file has a literal that begins like a redirecting view name.

@@ -73,7 +73,7 @@ impl Walker<'_> {
                 let suppressed = suppressed_by(&method.params[index].annotations);
                 let safe = self.frameworks.guaranteed(class, id, index);
                 let mut declaration = declaration;
-                declaration.top.severity = self.frameworks.source_severity(id, index);
+                declaration.top.severity = self.frameworks.source_severity(class, id, index);
                 shape = self.suppressing(suppressed, |this| {
                     filled_param(&mut this.flows, &declaration, shape, groups, safe, param.pos)
                 });
