@@ -506,7 +506,18 @@ fn overrides_in_sources(
         && !matches!(method.name.as_str(), "equals" | "hashCode" | "toString");
     let may_be_overridden = invocation.style == Style::Virtual && callee.can_be_overridden();
     if may_be_overridden && (is_telling || receiver.is(Traits::ANNOTATED)) {
-        let returned = scan_call(caller, callee, invocation);
+        let mut invocation = Invocation { args: invocation.args.clone(), ..*invocation };
+        // Of all the writers and streams that there are, few are of a class of the sources.
+        if receiver.is(Traits::BUFFER) && !receiver.is(Traits::ANNOTATED) {
+            let flows = caller.flows();
+            let guess = Operation::Guess(flows.slot(method.slot(Part::Receiver)));
+            for arg in invocation.args.iter_mut().filter(|arg| arg.function.is_none()) {
+                arg.shape = flows.map_places(arg.shape, &mut |flows, part| {
+                    flows.viewed(part.place, guess, None)
+                });
+            }
+        }
+        let returned = scan_call(caller, callee, &invocation);
         let safe =
             method.result_model().qualifier_over(&[]).map(Qualifier::safe_for).unwrap_or_default();
         return caller.flows().filtered(returned, Filter::of(!safe));
