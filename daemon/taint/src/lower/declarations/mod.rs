@@ -31,8 +31,8 @@ pub use known::{FORWARD_VIEW, KNOWN, REDIRECT_VIEW};
 pub use slots::{Declaration, Position, has_qualifier, plain_slot};
 pub use traits::Traits;
 pub use words::{
-    approves, asks_for_presence, asserts, first_word, is_mutator, is_query, judges, looks_up,
-    objects, reads_objects, saves, speaks_of_failure, writes_notes,
+    approves, asks_for_presence, asserts, finds_nothing, first_word, is_mutator, is_query, judges,
+    looks_up, objects, reads_objects, saves, speaks_of_failure, writes_notes,
 };
 
 pub struct ClassFacts {

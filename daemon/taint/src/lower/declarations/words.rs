@@ -73,6 +73,15 @@ pub fn asks_for_presence(name: &str) -> bool {
         || matches!(name, "exists" | "isDirectory" | "isExist" | "isFile")
 }
 
+/// The result by which a test of this name says that a text is empty or blank.
+pub fn finds_nothing(name: &str) -> Option<bool> {
+    match name {
+        "isEmpty" | "isBlank" | "isNullOrEmpty" | "isNullOrBlank" => Some(true),
+        "isNotEmpty" | "isNotBlank" | "hasText" | "hasLength" => Some(false),
+        _ => None,
+    }
+}
+
 /// The result by which a test says, going by its name, that all is well.
 pub fn approves(name: &str) -> Option<bool> {
     let is_bad = has_word(name, &["illegal", "invalid", "unsafe"]);

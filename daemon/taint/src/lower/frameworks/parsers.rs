@@ -23,7 +23,10 @@ impl Frameworks<'_> {
         let parser = self.code.receiver(call).map(|parser| self.restriction(parser, budget));
         let of_use = |&call| self.by_arguments(call, budget).unwrap_or(Assurance::None);
         let uses = self.survey().only_uses(call).and_then(|uses| uses.iter().map(of_use).min());
-        parser.max(uses).unwrap_or(Assurance::None)
+        // Settings for a whole library can be made anywhere.
+        let by_default =
+            (self.marked(call) == Some(Verdict::Restricts)).then_some(Assurance::Partial);
+        parser.max(uses).max(by_default).unwrap_or(Assurance::None)
     }
 
     fn restriction(&self, object: ExprId, budget: &Budget) -> Assurance {

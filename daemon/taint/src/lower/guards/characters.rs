@@ -28,13 +28,8 @@ impl Guarding<'_, '_> {
             },
         };
         let (number, is_char) = limit;
-        if let Expr::Call(call) = self.code.syntax(self.locals.fresh_definition(tested))
-            && let ("indexOf" | "lastIndexOf", Some(text), &[part]) =
-                (call.name.as_str(), call.target, &*call.args)
-            && self.code.is_string(text)
-// Nothing has watched over a field or a getter since an earlier search.
-&& (self.code.local_of(tested).is_none() || self.code.local_of(text).is_some() || self.locals.constant(text).is_some())
-        {
+        let searches = self.searches(tested);
+        if !searches.is_empty() {
             let when_found = match (op, number) {
                 (BinaryOp::NotEqual | BinaryOp::Greater, -1) | (BinaryOp::GreaterOrEqual, 0) => {
                     true
@@ -42,7 +37,10 @@ impl Guarding<'_, '_> {
                 (BinaryOp::Equal | BinaryOp::LessOrEqual, -1) | (BinaryOp::Less, 0) => false,
                 _ => return,
             };
-            return self.note_find(test, text, part, when_found);
+            for (text, part) in searches {
+                self.note_find(test, text, part, when_found);
+            }
+            return;
         }
         if !is_char && !self.is_character(tested) {
             return;
@@ -59,6 +57,32 @@ impl Guarding<'_, '_> {
         };
         self.add_showing(test, tested, TextFacts::without(!passing), true);
         self.add_showing(test, tested, TextFacts::without(passing), false);
+    }
+
+    /// The text and the part of each search that has found nothing if this position is -1.
+    fn searches(&self, position: ExprId) -> Vec<(ExprId, ExprId)> {
+        let made = self.locals.fresh_definition(position);
+        if self.greater_of(made).is_some() {
+            let mut searches = self.last_searches(made);
+            // A constant would be taken for a table, which needs each search to succeed.
+            searches.retain(|&(text, _)| {
+                self.code.is_string(text)
+                    && self.code.local_of(text).is_some()
+                    && self.locals.constant(text).is_none()
+            });
+            return searches;
+        }
+        // Nothing has watched over a field or a getter since an earlier search.
+        let is_watched = |text| {
+            made == position
+                || self.code.local_of(text).is_some()
+                || self.locals.constant(text).is_some()
+        };
+        let text = ["indexOf", "lastIndexOf"]
+            .into_iter()
+            .find_map(|name| self.code.receiver_of(made, name, 1));
+        let text = text.filter(|&text| self.code.is_string(text) && is_watched(text));
+        text.map(|text| (text, self.code.arguments(made)[0])).into_iter().collect()
     }
 
     /// With whether it is written as a character.

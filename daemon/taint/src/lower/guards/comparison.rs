@@ -14,6 +14,7 @@ use tainttyper_java::types::{Primitive, Type};
 impl<'a> Guarding<'a, '_> {
     pub fn note_comparison(&mut self, test: ExprId, op: BinaryOp, sides: [(Shape, ExprId); 2]) {
         self.note_character_comparison(test, op, sides.map(|(_, expr)| expr));
+        self.note_length_test(test, op, sides.map(|(_, expr)| expr));
         // Comparing two variable numbers is too common, and too seldom a guard, to be worth the nodes.
         let is_telling = |(shape, _): &(Shape, ExprId)| {
             shape.place == Place::CLEAN || shape.class == KNOWN.string
@@ -41,6 +42,7 @@ impl<'a> Guarding<'a, '_> {
         self.note_named_test(id, call);
         if matches!(invocation.result, Type::Primitive(Primitive::Boolean) | Type::Unknown) {
             self.note_text_test(id, call, self.code.role(id));
+            self.note_emptiness_test(id, call);
         }
         let owner = call.target.and_then(|target| self.code.type_of(target).class_name());
         let callee = match self.code.meaning(id) {

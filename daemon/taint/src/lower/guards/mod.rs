@@ -6,6 +6,7 @@ mod access_path;
 mod address;
 mod characters;
 mod comparison;
+mod emptiness;
 mod facts;
 mod joining;
 mod path_guard;

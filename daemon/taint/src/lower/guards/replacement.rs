@@ -140,18 +140,57 @@ impl<'a> Guarding<'a, '_> {
         Some((before, after))
     }
 
-    /// The character that `text.substring(text.lastIndexOf(c) + 1)` cannot have.
+    /// The characters that `text.substring(text.lastIndexOf(c) + 1)` cannot have.
     fn cut_off(&self, text: ExprId, start: ExprId) -> Characters {
-        if let &Expr::Binary { op: BinaryOp::Add, left, right } = self.code.syntax(start)
-            && self.locals.constant(right) == Some(Constant::Int(1))
-            && let search = self.locals.fresh_definition(left)
-            && let Some(searched) = self.code.receiver_of(search, "lastIndexOf", 1)
-            && self.code.local_of(text).is_some_and(|it| self.code.local_of(searched) == Some(it))
-            && let Some(sought) = self.locals.constant_string(self.code.arguments(search)[0])
-        {
-            return regex::removed_by(&sought, false);
+        let &Expr::Binary { op: BinaryOp::Add, left, right } = self.code.syntax(start) else {
+            return Characters::NONE;
+        };
+        let is_cut = |&(searched, _): &(ExprId, ExprId)| {
+            self.locals.constant(right) == Some(Constant::Int(1))
+                && self
+                    .code
+                    .local_of(text)
+                    .is_some_and(|it| self.code.local_of(searched) == Some(it))
+        };
+        let searches = self.last_searches(left).into_iter().filter(is_cut);
+        let sought = searches.filter_map(|(_, part)| self.locals.constant_string(part));
+        sought.map(|sought| regex::removed_by(&sought, false)).collect()
+    }
+
+    /// The text and the part of each `lastIndexOf` whose result is no greater than this position.
+    pub(super) fn last_searches(&self, position: ExprId) -> Vec<(ExprId, ExprId)> {
+        let position = self.locals.fresh_definition(position);
+        let candidates = self.greater_of(position).map_or(vec![position], Vec::from);
+        let search = |candidate| {
+            let search = self.locals.fresh_definition(candidate);
+            Some((self.code.receiver_of(search, "lastIndexOf", 1)?, self.code.arguments(search)[0]))
+        };
+        candidates.into_iter().filter_map(search).collect()
+    }
+
+    /// The operands of `Math.max(a, b)` or `a > b ? a : b`.
+    pub(super) fn greater_of(&self, expr: ExprId) -> Option<[ExprId; 2]> {
+        match *self.code.syntax(expr) {
+            Expr::Call(ref call)
+                if call.name == "max" && self.code.is_call_of(expr, "java.lang.") =>
+            {
+                (*call.args).try_into().ok()
+            }
+            Expr::Conditional { condition, then, otherwise } => {
+                let Expr::Binary { op, left, right } = *self.code.syntax(condition) else {
+                    return None;
+                };
+                let compared = match op {
+                    BinaryOp::Greater | BinaryOp::GreaterOrEqual => [left, right],
+                    BinaryOp::Less | BinaryOp::LessOrEqual => [right, left],
+                    _ => return None,
+                };
+                let [compared, chosen] =
+                    [compared, [then, otherwise]].map(|pair| pair.map(|it| self.code.local_of(it)));
+                (compared == chosen && !chosen.contains(&None)).then_some([then, otherwise])
+            }
+            _ => None,
         }
-        Characters::NONE
     }
 
     /// A character that is written as a number, as by `String.format("%02X", c)`, cannot inject.
