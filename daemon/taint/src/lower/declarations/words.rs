@@ -62,7 +62,7 @@ pub fn judges(name: &str) -> bool {
         "has", "in", "inside", "is", "looks", "match", "matches", "safe", "starts", "test",
         "under", "valid", "within",
     ];
-    words.contains(&first_word(name)) || asserts(name)
+    words.contains(&first_word(name)) || asserts(name) || name.ends_with("Exists")
 }
 
 /// Whether a test is only for `null`, emptiness, a length, or a file being there.
