@@ -2,7 +2,7 @@
 
 use super::invocation::{Invocation, Operand};
 use super::{Caller, Key};
-use crate::lower::declarations::{Declarations, KNOWN, Traits, is_mutator, looks_up};
+use crate::lower::declarations::{Callee, Declarations, KNOWN, Traits, is_mutator, looks_up};
 use crate::lower::flow::Shape;
 use crate::operation::{ANY, Keying, Operation};
 use tainttyper_java::info::MethodInfo;
@@ -59,10 +59,14 @@ pub(super) fn is_given(caller: &dyn Caller, value: &Operand) -> bool {
 /// What this call of a getter does to its result.
 pub(super) fn picking(
     caller: &mut dyn Caller,
-    method: &MethodInfo,
+    callee: &Callee,
     invocation: &Invocation,
 ) -> Option<Keying> {
-    let decls = caller.flows().decls();
+    let (decls, method) = (caller.flows().decls(), callee.method());
+    // The keys of a request's wrapper are the sender's choice, so it is no guess that one is there.
+    if callee.model.as_ref().is_some_and(|model| !model.result.source.is_empty()) {
+        return None;
+    }
     let is_cast = matches!(method.result.ty, Type::Variable(variable) if variable.method.is_some()
         && !method.params.iter().any(|param| decls.mentions(&param.ty.ty, &|it| it == variable)));
     let result = if is_cast { invocation.result } else { &method.result.ty };

@@ -85,7 +85,7 @@ pub(super) fn annotated_call(
         }
     }
     let shape = flows.declared(&result, Access::Take(call), &bindings, pos);
-    let shape = picking(caller, method, invocation).map_or(shape, |it| through(caller, shape, it));
+    let shape = picking(caller, callee, invocation).map_or(shape, |it| through(caller, shape, it));
     call_result(caller.flows(), shape, result.top, invocation)
 }
 
@@ -144,7 +144,7 @@ pub(super) fn scan_call(
 ) -> Value {
     let named = with_value_named(caller, callee.method(), invocation);
     let invocation = named.as_ref().unwrap_or(invocation);
-    let picking = picking(caller, callee.method(), invocation);
+    let picking = picking(caller, callee, invocation);
     let flows = caller.flows();
     let (method, call) = (callee.method(), invocation.open(flows, callee));
     if let Some(receiver) = invocation.receiver {
