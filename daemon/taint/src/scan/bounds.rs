@@ -23,9 +23,14 @@ impl Bounds {
         if classes > MANY_CLASSES { &[NARROW, NONE] } else { &[WIDE, NARROW, NONE] }
     }
 
+    /// Whether it is the last resort, which has no paths to multiply the states by: no fields, and no keys.
+    pub fn is_flat(self) -> bool {
+        self.uses.is_empty()
+    }
+
     /// The most states for a program of so many classes. Without objects, their number is bounded anyway.
     pub fn states(self, classes: usize) -> usize {
-        if self.uses.is_empty() { usize::MAX } else { 1_000_000 + 300 * classes }
+        if self.is_flat() { usize::MAX } else { 1_000_000 + 300 * classes }
     }
 
     /// The most fields in a path into an object of a class with so many uses.

@@ -15,6 +15,9 @@ use tainttyper_java::Name;
 /// Elements are added all over a program. Past so many places it would be a guess which is to blame.
 const MAX_ELEMENT_CHANGES: usize = 8;
 
+/// An object that comes back changed by more ways than this is blamed where it is handed over.
+const MAX_WAYS_BACK: usize = 5000;
+
 /// One place and kind.
 pub struct Flaw {
     pub at: At,
@@ -118,7 +121,7 @@ impl<'a> Blame<'a> {
         }
         let mut blame = Blame { causes: Vec::new(), callers: Vec::new() };
         let (mut pending, mut seen) = (vec![violation.from], FxHashSet::default());
-        let mut is_direct = false;
+        let (mut is_direct, mut ways) = (false, 0);
         while let Some(knot) = pending.pop() {
             if !seen.insert(knot) {
                 continue;
@@ -128,6 +131,10 @@ impl<'a> Blame<'a> {
                 continue;
             }
             let strands = web.incoming.get(knot).iter();
+            ways += strands.len();
+            if ways > MAX_WAYS_BACK {
+                return Blame::of(violation);
+            }
             for strand in strands.filter(|strand| strand.transfer.kinds().contains(kind)) {
                 if let Some(exit) = strand.through {
                     blame.callers.push((web.state(exit).context, strand.other));

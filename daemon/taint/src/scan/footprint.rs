@@ -14,6 +14,8 @@ pub struct Footprint {
     pub left_by: FxHashSet<SlotKey>,
     /// The methods that it left in an exception, for any caller.
     pub throwing: FxHashSet<MethodId>,
+    /// It went into all fields of some class, which are not listed.
+    pub fills_classes: bool,
 }
 
 impl Footprint {
@@ -21,10 +23,11 @@ impl Footprint {
         self.put_into.extend(other.put_into);
         self.left_by.extend(other.left_by);
         self.throwing.extend(other.throwing);
+        self.fills_classes |= other.fills_classes;
     }
 
     pub fn is_put_into(&self, slot: Slot) -> bool {
-        self.put_into.contains(&key(slot))
+        self.fills_classes || self.put_into.contains(&key(slot))
     }
 
     pub fn leaves_by(&self, slot: Slot) -> bool {

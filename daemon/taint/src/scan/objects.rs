@@ -167,6 +167,19 @@ impl<'a> Objects<'a> {
         self.paths.split(path).0 != Step::Filled(None)
     }
 
+    /// What the bounds leave of a path.
+    pub fn bounded(&self, path: Path) -> Path {
+        if !self.bounds.is_flat() {
+            return path;
+        }
+        let plain = self.paths.without_key(path);
+        if self.paths.is_text(plain) { Path::TEXT } else { plain }
+    }
+
+    pub fn is_flat(&self) -> bool {
+        self.bounds.is_flat()
+    }
+
     fn store(&mut self, field: Field, path: Path) -> Effect {
         let limit = self.limits.entry(field.class);
         let limit = *limit.or_insert_with(|| self.bounds.fields(self.hierarchy.uses(field.class)));

@@ -7,6 +7,9 @@ use super::port::{ExceptionId, SlotKey};
 use crate::lists::Lists;
 use crate::slot::Slot;
 use crate::summary::{Call, FileSummary, NodeId, Summary};
+use rustc_hash::FxHashMap;
+use std::sync::OnceLock;
+use tainttyper_java::Name;
 
 /// A graph's number within the program.
 pub type GraphId = u32;
@@ -57,6 +60,8 @@ pub struct Program<'a> {
     /// By group.
     pub callers: Lists<Caller>,
     readers: Lists<Reader>,
+    /// By the class that has the field. Few scans need it.
+    loaded_slots: OnceLock<FxHashMap<Name, Vec<SlotKey>>>,
     /// By method.
     has_code: Vec<bool>,
 }
@@ -84,7 +89,17 @@ impl<'a> Program<'a> {
             },
             || (callers(linked, &files), readers(linked)),
         );
-        Program { linked, files, hierarchy, targets, entering, callers, readers, has_code }
+        Program {
+            linked,
+            files,
+            hierarchy,
+            targets,
+            entering,
+            callers,
+            readers,
+            loaded_slots: OnceLock::new(),
+            has_code,
+        }
     }
 
     pub fn file(&self, index: u32) -> &File<'a> {
@@ -146,6 +161,23 @@ impl<'a> Program<'a> {
 
     pub fn readers(&self, slot: SlotKey) -> &[Reader] {
         self.linked.numbers.slots.get(&slot).map_or(&[], |&number| self.readers.get(number))
+    }
+
+    /// Where a field is read that an object of this class can have.
+    pub fn loads_in(&self, class: Name) -> impl Iterator<Item = &Reader> {
+        let loads = |slot: &SlotKey| self.readers(*slot).iter().filter(|reader| reader.is_load);
+        let by_class = self.loaded_slots.get_or_init(|| {
+            let mut by_class = FxHashMap::<_, Vec<_>>::default();
+            for slot in self.linked.numbers.slots.keys().filter(|slot| loads(slot).next().is_some())
+            {
+                by_class.entry(slot.0.class).or_default().push(*slot);
+            }
+            by_class
+        });
+        let related = by_class.iter().filter(move |&(&owner, _)| {
+            self.hierarchy.is_subclass(class, owner) || self.hierarchy.is_subclass(owner, class)
+        });
+        related.flat_map(|(_, slots)| slots).flat_map(loads)
     }
 
     /// Visits the `catch` nodes that what a call throws may reach. Gives whether it may get past them all.

@@ -53,7 +53,7 @@ pub enum Hub {
         slot: SlotKey,
         is_change: bool,
     },
-    /// The field of shared objects with which the state's path starts.
+    /// The field of shared objects with which the state's path starts, or all fields of its filled class.
     SharedField,
 }
 

@@ -75,6 +75,35 @@ fn a_flow_is_found_among_more_paths_than_can_be_followed() {
     assert_eq!(capped(&project, "scan").exits(1).places().len(), CLASSES);
 }
 
+/// Each key is a path of its own, and the map takes them all through a long chain of calls.
+#[test]
+fn flows_are_found_among_more_keys_than_can_be_followed() {
+    const COUNT: usize = 700;
+    let puts = repeated(COUNT, |i| format!("map.put(\"k{i}\", text);\n"));
+    let chain = repeated(COUNT, |i| {
+        format!("Map<String, String> m{i}(Map<String, String> map) {{ return m{}(map); }}\n", i + 1)
+    });
+    let source = format!(
+        "import java.util.*; class Main {{
+        static class Form {{ String name; }}
+        void run(java.sql.Statement db, java.net.Socket socket) throws Exception {{
+            String text = new java.io.DataInputStream(socket.getInputStream()).readUTF();
+            Map<String, String> map = new HashMap<>(); {puts}
+            db.execute(m0(map).get(\"k0\")); }}
+        void fill(java.sql.Statement db, java.net.Socket socket) throws Exception {{
+            Form form = (Form) new java.io.ObjectInputStream(socket.getInputStream()).readObject();
+            db.execute(form.name); }}
+        {chain} Map<String, String> m{COUNT}(Map<String, String> map) {{ return map; }} }}"
+    );
+    let project = Project::new();
+    project.write("src/Main.java", source);
+    let report = capped(&project, "scan").exits(1).json();
+    let findings = report["findings"].as_array().unwrap();
+    let severities: Vec<_> = findings.iter().map(|it| it["severity"].as_str().unwrap()).collect();
+    // The keyed text, the deserializer, and the field of the object that has widened.
+    assert_eq!(severities, ["high", "high", "medium"]);
+}
+
 #[test]
 fn code_past_the_limits_is_refused_and_the_rest_is_checked() {
     let project = Project::flawed();

@@ -143,7 +143,12 @@ impl Spreader<'_, '_> {
         }
         for &group in program.entering(graph) {
             if is_typed || port == Port::RECEIVER || !self.lost_among(group, taint) {
-                self.send_to_hub(Hub::Returned(group, port), taint);
+                // Each caller of `toString` or `read` would else be an origin of nearly every finding.
+                let sets_out = self.objects.is_flat()
+                    && taint.context == RISING
+                    && program.targets.get(group).len() > FEW_TARGETS;
+                let context = if sets_out { SHARED } else { taint.context };
+                self.send_to_hub(Hub::Returned(group, port), Taint { context, ..taint });
             }
         }
     }

@@ -15,6 +15,8 @@ impl Spreader<'_, '_> {
         }
         let hub = match self.states.contexts.get(taint.context) {
             Context::Call { .. } => Hub::Exit(Exit::throw(thrown)),
+            // Each method has a state for each class of exception, which is more than all the rest.
+            context if context != Context::Rising && self.objects.is_flat() => return,
             context => {
                 if context != Context::Rising {
                     (taint.context, taint.path) = (SHARED, self.message());
@@ -33,7 +35,11 @@ impl Spreader<'_, '_> {
             return Some(taint);
         }
         let (path, transfer) = (self.message(), taint.transfer.guessed());
-        (taint.context != SHARED).then_some(Taint { path, transfer, ..taint })
+        (taint.context != SHARED && !self.objects.is_flat()).then_some(Taint {
+            path,
+            transfer,
+            ..taint
+        })
     }
 
     fn message(&mut self) -> Path {

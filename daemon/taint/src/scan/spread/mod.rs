@@ -185,6 +185,12 @@ impl Spreader<'_, '_> {
                 return self.share(taint);
             }
         }
+        if self.objects.is_flat()
+            && let (Step::Filled(Some(_)), _) = self.objects.paths.split(taint.path)
+        {
+            let widened = Taint { context: SHARED, transfer: taint.transfer.guessed(), ..taint };
+            return self.send_to_hub(Hub::SharedField, widened);
+        }
         let is_text = self.objects.paths.is_text(taint.path);
         if is_first && node.meets_demand && is_text {
             self.at_demands.push(taint.from);
@@ -336,6 +342,7 @@ impl Spreader<'_, '_> {
         let value = self.value(taint).only(self.possible);
         if !value.kinds().is_empty() {
             let Taint { from, context, path, transfer, through } = taint;
+            let path = self.objects.bounded(path);
             let to = self.states.reach(State { context, place, path }, value);
             self.states.moves.push(Move { from, to, transfer, through });
         }

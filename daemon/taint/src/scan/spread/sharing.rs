@@ -6,6 +6,7 @@ use crate::scan::compact::Action;
 use crate::scan::path::Step;
 use crate::scan::port::{SlotKey, key};
 use crate::scan::states::{Context, Hub, SHARED};
+use tainttyper_java::Name;
 
 impl Spreader<'_, '_> {
     /// For those who read a slot without an object that is followed.
@@ -31,7 +32,19 @@ impl Spreader<'_, '_> {
         }
     }
 
+    /// Every object of the class is taken to be filled.
+    fn visit_filled_class(&mut self, class: Name, taint: Taint) {
+        let program = self.program;
+        self.footprint.fills_classes = true;
+        for reader in program.loads_in(class) {
+            self.arrive(reader.file, reader.link, taint);
+        }
+    }
+
     pub(super) fn visit_shared_field(&mut self, taint: Taint) {
+        if let (Step::Filled(Some(class)), _) = self.objects.paths.split(taint.path) {
+            return self.visit_filled_class(class, taint);
+        }
         let program = self.program;
         let (field, _) = self.objects.paths.first_field(taint.path).expect("a field is shared");
         self.footprint.put_into.insert(key(field.slot));
