@@ -20,6 +20,7 @@ pub enum Operation {
         holder: NameIndex,
         value: NameIndex,
         is_own: bool,
+        is_transient: bool,
     },
     /// The same, but only for what was put into the field's value after it was assigned.
     LoadChanges {

@@ -73,6 +73,8 @@ bitflags::bitflags! {
         const COMPONENT = 1 << 9;
         /// Supplied by the language or by Lombok.
         const GENERATED = 1 << 10;
+        /// Only known of the sources.
+        const TRANSIENT = 1 << 11;
     }
 }
 

@@ -61,11 +61,13 @@ impl<'a> Objects<'a> {
                     && self.can_be(field.class, name(holder));
                 is_read.then_some(Effect::Pass(rest))
             }
-            (Operation::Load { holder, value, .. }, Step::Filled(class))
+            (Operation::Load { holder, value, is_transient, .. }, Step::Filled(class))
                 if !is_late && class.is_none_or(|class| self.can_be(class, name(holder))) =>
             {
-                let mut effects = smallvec![Effect::Pass(Path::TEXT)];
-                effects.extend(name(value).map(|class| Effect::Pass(self.filled(Some(class)))));
+                // Deserializers skip a transient field, unless they go by its setter.
+                let effect = if is_transient { Effect::Guess } else { Effect::Pass };
+                let mut effects = smallvec![effect(Path::TEXT)];
+                effects.extend(name(value).map(|class| effect(self.filled(Some(class)))));
                 return effects;
             }
             (Operation::LoadChanges { slot: index, holder }, Step::Field(field)) => {

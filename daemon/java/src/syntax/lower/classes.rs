@@ -158,6 +158,7 @@ impl Lowerer<'_> {
             "final" => Modifiers::FINAL,
             "abstract" => Modifiers::ABSTRACT,
             "native" => Modifiers::NATIVE,
+            "transient" => Modifiers::TRANSIENT,
             _ => Modifiers::empty(),
         });
         (flags.collect(), self.annotations_in(list))

@@ -10,7 +10,8 @@ use crate::operation::{ANY, NameIndex, Operation, Storing};
 use crate::slot::{Part, SlotInfo};
 use crate::summary::{NodeKind, SlotIndex};
 use tainttyper_java::Name;
-use tainttyper_java::ir::Pos;
+use tainttyper_java::info::FieldInfo;
+use tainttyper_java::ir::{Modifiers, Pos};
 
 #[derive(Clone, Copy)]
 pub(super) struct View {
@@ -139,7 +140,9 @@ impl Flows<'_> {
                 (Operation::LoadChanges { slot, holder }, Filter::SCAN)
             }
             Sight::Field { slot, holder, value, is_own, .. } => {
-                (Operation::Load { slot, holder, value, is_own }, Filter::SCAN)
+                let is_transient =
+                    self.is_field_with(slot, |it| it.modifiers.contains(Modifiers::TRANSIENT));
+                (Operation::Load { slot, holder, value, is_own, is_transient }, Filter::SCAN)
             }
         };
         let load = self.graph.node(NodeKind::Object(operation), pos);
@@ -153,12 +156,15 @@ impl Flows<'_> {
     }
 
     fn is_injected(&self, slot: SlotIndex) -> bool {
+        self.is_field_with(slot, |field| {
+            field.annotations.iter().any(|it| self.decls.is_marked(it.class, ClassMarks::INJECTS))
+        })
+    }
+
+    fn is_field_with(&self, slot: SlotIndex, test: impl Fn(&FieldInfo) -> bool) -> bool {
         let slot = self.graph.slot_info(slot).slot;
         let class = self.decls.info(slot.class).filter(|_| slot.part == Part::Field);
-        class.is_some_and(|class| {
-            let mut annotations = class.fields[usize::from(slot.member)].annotations.iter();
-            annotations.any(|it| self.decls.is_marked(it.class, ClassMarks::INJECTS))
-        })
+        class.is_some_and(|class| class.fields.get(usize::from(slot.member)).is_some_and(test))
     }
 
     /// Gives the write that this one makes to the view's holder.
