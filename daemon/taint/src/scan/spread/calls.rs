@@ -1,6 +1,6 @@
 //! Into callees, and back out of them.
 
-use super::{FEW_TARGETS, Spreader, Taint};
+use super::{Spreader, Taint};
 use crate::operation::{ANY, Keying, Operation, Storing};
 use crate::scan::compact::{Action, Link};
 use crate::scan::linked::GroupId;
@@ -10,7 +10,13 @@ use crate::scan::program::{Caller, GraphRef};
 use crate::scan::states::{Callee, Context, Hub, Move, RISING, SHARED, Spot, State, StateId};
 use crate::scan::transfer::Transfer;
 
+const FEW_TARGETS: usize = 4;
+
 impl Spreader<'_, '_> {
+    pub(super) fn has_many_targets(&self, group: GroupId) -> bool {
+        self.program.targets.get(group).len() > FEW_TARGETS
+    }
+
     pub(super) fn enter(
         &mut self,
         group: GroupId,
@@ -146,7 +152,7 @@ impl Spreader<'_, '_> {
                 // Each caller of `toString` or `read` would else be an origin of nearly every finding.
                 let sets_out = self.objects.is_flat()
                     && taint.context == RISING
-                    && program.targets.get(group).len() > FEW_TARGETS;
+                    && self.has_many_targets(group);
                 let context = if sets_out { SHARED } else { taint.context };
                 self.send_to_hub(Hub::Returned(group, port), Taint { context, ..taint });
             }
@@ -156,8 +162,8 @@ impl Spreader<'_, '_> {
     /// Shares an object that is about to pass, as an `Object`, a call with many targets. Interpreters and
     /// converters would else carry each such object through all their code.
     pub(super) fn lost_among(&mut self, group: GroupId, taint: Taint) -> bool {
-        let is_lost = self.program.targets.get(group).len() > FEW_TARGETS
-            && self.objects.paths.first_field(taint.path).is_some();
+        let is_lost =
+            self.has_many_targets(group) && self.objects.paths.first_field(taint.path).is_some();
         if is_lost {
             self.share(Taint { transfer: taint.transfer.guessed(), ..taint });
         }

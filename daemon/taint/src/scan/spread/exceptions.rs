@@ -1,6 +1,6 @@
 //! From a `throw` to the callers that may catch it.
 
-use super::{FEW_TARGETS, Spreader, Taint};
+use super::{Spreader, Taint};
 use crate::scan::linked::GroupId;
 use crate::scan::path::{Path, Step};
 use crate::scan::port::{ExceptionId, Exit};
@@ -31,7 +31,7 @@ impl Spreader<'_, '_> {
     /// Past a call that has many targets, it is a guess that this one threw. Every exception in a program that
     /// names something shared would else reach each of its outermost `catch` clauses.
     pub(super) fn thrown_past(&mut self, group: GroupId, taint: Taint) -> Option<Taint> {
-        if self.program.targets.get(group).len() <= FEW_TARGETS {
+        if !self.has_many_targets(group) {
             return Some(taint);
         }
         let (path, transfer) = (self.message(), taint.transfer.guessed());

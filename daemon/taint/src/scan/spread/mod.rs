@@ -21,8 +21,6 @@ use crate::operation::{Operation, Storing};
 use crate::severity::Severity;
 use rustc_hash::FxHashMap;
 
-const FEW_TARGETS: usize = 4;
-
 /// A node at which taint starts.
 #[derive(Clone, Copy)]
 pub struct Seed {
